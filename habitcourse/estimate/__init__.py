@@ -1,0 +1,1 @@
+"""Taking models to data: likelihood, sampling and GMM."""

@@ -1,0 +1,1 @@
+"""Users' files: data tables, and Dynare models in and out."""

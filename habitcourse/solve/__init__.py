@@ -1,0 +1,1 @@
+"""From equations to numbers: steady states, perturbation and perfect foresight."""

@@ -1,0 +1,1 @@
+"""Derivations in sympy: dated variables, Lagrangians, log-linearisation and checks."""
