@@ -9,6 +9,21 @@ from typing import Any
 
 _EXPORTS = {
     "errors": "HabitcourseError HabitcourseWarning SolutionError",
+    "symbolic.symbols": "Parameter Shock Variable parameters variables",
+    "symbolic.functions": "function",
+    "symbolic.equations": "E Equation at_steady_state shift substitute",
+    "symbolic.algebra": "tidy",
+    "symbolic.display": "show",
+    "symbolic.derivation": "Derivation",
+    "symbolic.equivalence": "assert_equivalent",
+    "symbolic.lagrangian": "Lagrangian",
+    "symbolic.loglinear": "log_linearise",
+    "solve.model": "Model",
+    "loading": "load_model",
+    "plots.style": "setup_notebook",
+    "plots.responses": "plot_responses",
+    "plots.slider": "plot_slider",
+    "plots.explore": "explore",
 }
 _MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names.split()}
 __all__ = sorted(_MODULE_OF)

@@ -1,0 +1,3 @@
+from habitcourse.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,58 @@
+"""The ``habitcourse`` command: a thin layer over the calls that the book uses.
+
+Each command is a module of this package with ``add_arguments`` and ``run``. Only the one that is
+asked for is imported.
+"""
+
+import argparse
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Any
+
+from habitcourse.errors import HabitcourseError
+
+COMMANDS = {
+    "models": "list the course's models",
+    "steady": "print a model's steady state and parameters",
+    "irf": "print or plot impulse responses",
+}
+
+
+def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="habitcourse", description="Solve and estimate models of habit formation."
+    )
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, summary in COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=summary)
+        if words and words[0] == name:
+            module = import_module(f"habitcourse.cli.{name}")
+            module.add_arguments(command)
+            command.set_defaults(run=module.run)
+    return parser
+
+
+def _notice(message: Warning | str, *_: Any, **__: Any) -> None:
+    print(f"notice: {message}", file=sys.stderr)
+
+
+def main(words: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit status."""
+    words = sys.argv[1:] if words is None else words
+    arguments = _parser(words).parse_args(words)
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = _notice
+            arguments.run(arguments)
+        sys.stdout.flush()
+    except BrokenPipeError:  # the reader, such as `head`, has all it wants
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except (HabitcourseError, OSError) as error:
+        print(f"habitcourse: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    return 0

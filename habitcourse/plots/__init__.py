@@ -1,0 +1,1 @@
+"""Figures, in one style: static, with a slider, and with live widgets."""

@@ -1,0 +1,184 @@
+"""The steady state: computed from a closed form or searched for, and always verified."""
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from habitcourse.errors import ParameterError, SteadyStateError, unknown_name
+from habitcourse.solve.system import Recipe, System
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from habitcourse.solve.model import Model
+
+_RELATIVE_TOLERANCE = 1e-9
+ROUNDING = 1e-11  # a steady state this small is zero
+
+
+@dataclass(frozen=True, repr=False)
+class SteadyState:
+    """Steady-state levels and parameter values. ``steady["c"]`` looks up either by name."""
+
+    model: "Model"
+    point: list[float]  # the list z of solve.system, with every date at the steady state
+    jacobian: np.ndarray
+
+    @property
+    def array(self) -> np.ndarray:
+        return np.array(self.point[self.model.system.steady])
+
+    def as_dicts(self) -> tuple[dict[str, float], dict[str, float]]:
+        system = self.model.system
+        levels = {v.base: self.point[system.static_slot(v)] for v in self.model.variables}
+        return levels, {p.name: self.point[system.static_slot(p)] for p in self.model.parameters}
+
+    @property
+    def levels(self) -> "pd.Series":
+        """The steady state of each variable."""
+        import pandas as pd
+
+        return pd.Series(self.as_dicts()[0], name="steady state")
+
+    @property
+    def parameters(self) -> "pd.Series":
+        """The value of each parameter, calibrated ones included."""
+        import pandas as pd
+
+        return pd.Series(self.as_dicts()[1], name="value")
+
+    def __getitem__(self, name: str) -> float:
+        levels, parameters = self.as_dicts()
+        if name not in levels | parameters:
+            raise unknown_name("variable or parameter", name, levels | parameters)
+        return (levels | parameters)[name]
+
+    def __repr__(self) -> str:
+        return self.levels.to_string()
+
+    def _repr_html_(self) -> str:
+        return self.levels.to_frame()._repr_html_()
+
+
+def find_steady_state(model: "Model", values: dict[str, float]) -> SteadyState:
+    """``values`` has the parameters that are given as numbers."""
+    system = model.system
+    z = [0.0] * system.steady_start + [math.nan] * (system.length - system.steady_start)
+    for name, value in values.items():
+        z[system.constant_slot[name]] = value
+    _follow([step for step in system.formulas if step[0] not in values], z)
+    _check_parameters(model, z, calibrated=False)
+    if model._is_closed_form:
+        _follow(system.closed_form, z, system.auxiliary)
+    else:
+        _search(model, z)
+    z[: 3 * system.size] = z[system.steady] * 3
+    residuals, derivatives = system.dynamic(z)
+    _check_parameters(model, z, calibrated=True)
+    jacobian = system.jacobian(derivatives)
+    _verify(model, z, residuals, jacobian)
+    return SteadyState(model, z, jacobian)
+
+
+def _follow(recipe: Recipe, z: list[float], then: Recipe | None = None) -> None:
+    for name, slot, formula in recipe + (then or []):
+        z[slot] = formula(z)[0][0]
+        if not math.isfinite(z[slot]):
+            raise SteadyStateError(
+                f"The formula for {name} is not a real number at these parameter values. Look for "
+                "a power or log of a negative number, a division by zero, or a name that is used "
+                "before it is given a value."
+            )
+
+
+def _check_parameters(model: "Model", z: list[float], calibrated: bool) -> None:
+    for name, slot, within in model._ranges[calibrated]:
+        if z[slot] not in within:
+            if calibrated:
+                raise ParameterError(
+                    f"The calibration gives {name} = {z[slot]:.6g}, but {name} must lie in "
+                    f"{within}. Change the parameters or targets that it is calibrated from."
+                )
+            raise ParameterError(f"{name} = {z[slot]:g} is impossible: it must lie in {within}.")
+
+
+def _verify(model: "Model", z: list[float], residuals: list[float], jacobian: np.ndarray) -> None:
+    system = model.system
+    errors = np.abs(residuals)
+    if not errors.max() <= model._tolerance:
+        with np.errstate(invalid="ignore"):
+            scale = np.nan_to_num(np.abs(jacobian) @ np.abs(z[: system.steady_start]), posinf=0)
+        wrong = ~(errors <= _RELATIVE_TOLERANCE * scale + model._tolerance)
+        if wrong.any():
+            raise SteadyStateError(_report(model, residuals, wrong))
+    for name, slot, within in model._variable_ranges:
+        if z[slot] not in within:
+            raise SteadyStateError(
+                f"The steady state has {name} = {z[slot]:.6g}, outside its range {within}. Change "
+                f"the parameters or the guess; or, if that value is meant, declare {name} with "
+                "another within= or with zero=True."
+            )
+    for variable in model._zero_variables:
+        if abs(value := z[system.static_slot(variable)]) > 1e-8:
+            raise SteadyStateError(
+                f"{variable} is declared with zero=True, but its steady state is {value:.6g}. "
+                "Remove that declaration, or the constant that moves it."
+            )
+
+
+def _report(model: "Model", residuals: "list[float] | np.ndarray", wrong: np.ndarray) -> str:
+    names = [*model.system.equation_names, *(f"target for {p}" for p in model._targets)]
+    rows = sorted(np.flatnonzero(wrong), key=lambda k: -np.nan_to_num(abs(residuals[k]), nan=1e300))
+    listed = "".join(f"\n  {names[k]}: {residuals[k]:.3g}" for k in rows[:20])
+    listed += f"\n  and {len(rows) - 20} more" if len(rows) > 20 else ""
+    if model._is_closed_form:
+        return (
+            f"The given steady state does not satisfy these equations (left less right):{listed}\n"
+            "Correct the steady-state formulas or those equations."
+        )
+    return (
+        f"No steady state was found. The residuals (left less right) at the best point:{listed}\n"
+        "Give a better guess, or check those equations and the parameter values."
+    )
+
+
+def _search(model: "Model", z: list[float]) -> None:
+    """Solve for the variables with no closed form, and for the parameters that have targets."""
+    from habitcourse.solve.root import find_root
+
+    system: System = model.system
+    for variable in model.variables:
+        within = variable.within
+        inside = (x for x in (0.0, 1.0, (within.low + within.high) / 2, within.low + 1))
+        z[system.static_slot(variable)] = next((x for x in inside if x in within), within.high - 1)
+    _follow(system.guess + system.closed_form, z, system.auxiliary)
+    known = {slot for _, slot, _ in system.closed_form}
+    slots = [slot for slot in range(system.steady_start, system.steady.stop) if slot not in known]
+    slots += [system.static_slot(parameter) for parameter in model._targets]
+    column = np.full(system.length, -1)
+    column[slots] = range(len(slots))
+    kept = column[system.static.columns] >= 0
+    entries = system.static.rows[kept], column[system.static.columns[kept]]
+
+    def evaluate(x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        for slot, value in zip(slots, x.tolist(), strict=True):
+            z[slot] = value
+        for _, slot, formula in system.closed_form:
+            z[slot] = formula(z)[0][0]
+        residuals, derivatives = system.static(z)
+        jacobian = np.zeros((len(residuals), len(slots)))
+        jacobian[entries] = np.array(derivatives)[kept]
+        return np.array(residuals), jacobian
+
+    start = np.array([z[slot] for slot in slots])
+    root, converged = find_root(evaluate, start, exact_jacobian=not system.closed_form)
+    snapped = np.where(np.abs(root) < ROUNDING, 0.0, root)
+    residuals = evaluate(snapped)[0]
+    if not np.isfinite(residuals).all():
+        residuals = evaluate(root)[0]
+    if not converged:
+        sizes = np.nan_to_num(np.abs(residuals), nan=np.inf)
+        worst = sizes >= min(1e-8, sizes.max())
+        raise SteadyStateError(_report(model, residuals, worst))

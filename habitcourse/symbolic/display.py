@@ -1,0 +1,144 @@
+"""Rows of mathematics on the page: aligned, captioned, and broken where they are too long."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from habitcourse.symbolic import labels
+from habitcourse.symbolic.equations import Equation, as_statement
+from habitcourse.symbolic.printing import latex
+
+PAGE_WIDTH = 76  # in average characters; the book's text column at 1280 px
+_TOKEN = re.compile(r"\\(?:left|right)(?:\\[A-Za-z]+|\\?.)|\\[A-Za-z]+|\\.| [-+] |.", re.DOTALL)
+_INVISIBLE = {" ", r"\!", r"\bar", r"\hat", r"\tilde", r"\overline", r"\widehat", r"\mathit"}
+_INVISIBLE |= {r"\mathrm", r"\mathcal", r"\text", r"\operatorname", r"\limits"}
+_WIDTHS = {" + ": 2.4, " - ": 2.4, "=": 2.6, "+": 1.4, "-": 1.4, r"\,": 0.3, r"\ln": 2, r"\sum": 3}
+
+
+@dataclass(frozen=True)
+class Row:
+    """``left relation right``, as LaTeX, and why. Words in ``$...$`` in a caption are LaTeX."""
+
+    left: str
+    relation: str
+    right: str
+    caption: str = ""
+
+
+def width(tex: str) -> float:
+    """Roughly how wide a formula is set."""
+    tokens = iter(_TOKEN.findall(tex))
+
+    def next_item(token: str) -> float:
+        if token == "{":
+            return sum(next_item(inner) for inner in iter(lambda: next(tokens, "}"), "}"))
+        if token in ("^", "_"):
+            return 0.62 * next_item(next(tokens, " "))
+        if token == r"\frac":
+            return 0.6 + max(next_item(next(tokens, " ")), next_item(next(tokens, " ")))
+        return 0 if token in _INVISIBLE else _WIDTHS.get(token, 1.05)
+
+    return sum(next_item(token) for token in tokens)
+
+
+def break_lines(tex: str, room: float) -> list[str]:
+    """Break a formula before a sign or a bracket, as far outside other brackets as possible."""
+    if width(tex) <= room:
+        return [tex]
+    braces, depth, position, cuts = 0, 0, 0, []
+    for token in _TOKEN.findall(tex):
+        opening = token.startswith(r"\left") and not tex[:position].endswith(r"\!")
+        if braces == 0 and (token in (" + ", " - ") or opening):
+            used = width(tex[:position])
+            factor = opening and not tex[:position].endswith((" + ", " - ", "(", "["))
+            if used > 0.2 * room and (factor or not opening):
+                overflow = 10 * max(0, used - room)
+                cuts.append((overflow + 25 * depth + 30 * factor - used, position, depth, factor))
+        braces += (token == "{") - (token == "}")
+        depth += token.startswith(r"\left") - token.startswith(r"\right")
+        position += len(token)
+    if not cuts:
+        return [tex]
+    _, position, depth, factor = min(cuts)
+    rest = r"\left." * depth + (r"{}\times " if factor else "{}") + tex[position:]
+    return [tex[:position] + r"\right." * depth, *break_lines(rest, room - 2 * (tex[0] != "{"))]
+
+
+def _caption(words: str) -> tuple[str, float]:
+    pieces = list(enumerate(words.split("$")))
+    tex = "".join(piece if odd % 2 else labels.text(piece) for odd, piece in pieces)
+    size = sum(width(piece) if odd % 2 else 0.9 * len(piece) for odd, piece in pieces)
+    return rf"{{\small {tex}}}", 0.88 * size
+
+
+def _aligned(rows: list[Row]) -> list[str] | None:
+    """Rows aligned on their relation with captions beside them, if the page has room."""
+    lefts, rights = (max(width(getattr(row, side)) for row in rows) for side in ("left", "right"))
+    if lefts + rights + 6 + max(_caption(row.caption)[1] for row in rows) > PAGE_WIDTH:
+        return None
+    return [
+        f"{row.left} &{row.relation} {row.right}"
+        + (f" && {_caption(row.caption)[0]}" if row.caption else "")
+        for row in rows
+    ]
+
+
+def _stacked(rows: list[Row]) -> list[str]:
+    """Each row under its caption, flush left, and broken to fit."""
+    lines = []
+    for row in rows:
+        whole = f"{row.left} {row.relation} {row.right}" if row.left else None
+        whole = whole or f"{{}}{row.relation} {row.right}"
+        if width(whole) <= PAGE_WIDTH - 3:
+            pieces = [whole]
+        elif width(row.left) < PAGE_WIDTH / 4:
+            pieces = break_lines(whole, PAGE_WIDTH - 3)
+        else:
+            pieces = break_lines(row.left, PAGE_WIDTH - 3)
+            pieces += break_lines(f"{{}}{row.relation} {row.right}", PAGE_WIDTH - 6)
+        block = [f"&{_caption(row.caption)[0]}"] if row.caption else []
+        block += [rf"&\quad {pieces[0]}", *(rf"&\qquad {piece}" for piece in pieces[1:])]
+        lines.append(" \\\\\n".join(block))
+    return lines
+
+
+def typeset(rows: list[Row]) -> str:
+    """One displayed formula holding all the rows."""
+    body = " \\\\[6pt]\n".join(_aligned(rows) or _stacked(rows))
+    return f"$$\\begin{{aligned}}\n{body}\n\\end{{aligned}}$$"
+
+
+def row_of(statement: Any, caption: str = "") -> Row:
+    if isinstance(statement, Equation):
+        return Row(latex(statement.lhs), "=", latex(statement.rhs), caption)
+    return Row("", "", latex(statement), caption)
+
+
+class Display:
+    """Mathematics that shows itself in a notebook."""
+
+    def __init__(self, statements: list[tuple[str, Any]]) -> None:
+        self._statements = statements
+
+    def _repr_latex_(self) -> str:
+        return typeset([row_of(statement, caption) for caption, statement in self._statements])
+
+    def __repr__(self) -> str:
+        return "\n".join(
+            f"{caption}: {statement}" if caption else str(statement)
+            for caption, statement in self._statements
+        )
+
+
+def show(*items: Any) -> Display:
+    """Display expressions and equations, one under another.
+
+    A dictionary with text keys gives captions; one with symbols as keys is shown as equations.
+    """
+    statements = []
+    for item in items:
+        for key, value in item.items() if isinstance(item, Mapping) else [("", item)]:
+            named = isinstance(key, str)
+            statements.append((key, as_statement(value)) if named else ("", Equation(key, value)))
+    return Display(statements)

@@ -1,0 +1,138 @@
+"""First-order conditions of a discounted Lagrangian.
+
+The Lagrangian is the expected sum over dates of a discount factor times the period's terms. A
+choice made at t also shows up at later dates, through lags. We collect the terms of each such
+date, discount them to t, and differentiate.
+"""
+
+from typing import Any
+
+import sympy as sp
+
+from habitcourse.errors import HabitcourseError, unknown_name
+from habitcourse.symbolic.algebra import common_factor, merge_powers
+from habitcourse.symbolic.derivation import Derivation, Step
+from habitcourse.symbolic.display import Row, typeset
+from habitcourse.symbolic.equations import (
+    E,
+    Equation,
+    Rules,
+    adopt,
+    as_expression,
+    shift,
+)
+from habitcourse.symbolic.layout import Terms
+from habitcourse.symbolic.printing import latex
+from habitcourse.symbolic.symbols import Variable, date_label, dated
+
+
+class Lagrangian:
+    """The expected discounted sum of ``terms``, each written at date t.
+
+    Give the objective, then each multiplier times its constraint. ``discount`` takes date t+1
+    back to t: ``beta``, a stochastic discount factor such as ``m(+1)``, or 1 for a static problem.
+    """
+
+    def __init__(self, *terms: Any, discount: Any = 1) -> None:
+        self.terms = tuple(as_expression(term) for term in terms)
+        self.period = sp.Add(*self.terms)
+        self.discount = as_expression(discount)
+
+    def first_order_condition(
+        self, choice: Variable, *, symmetry: Rules | None = None
+    ) -> Derivation:
+        """The condition for a choice made at date t, step by step.
+
+        ``symmetry`` holds what is true in equilibrium but taken as given by the chooser, such as
+        ``{C: c}`` for an external habit. It is imposed after differentiating.
+        """
+        choice = self._checked(choice)
+        appearances = {v.shift for v in dated(self.period) if v.base == choice.base}
+        steps, slopes = [], []
+        for date in sorted({choice.shift - appearance for appearance in appearances}):
+            terms = [_terms_with(shift(term, date), choice) for term in self.terms]
+            weight = self._discount_to(date)
+            shown = Terms(*terms) if weight == 1 and date == 0 else E(weight * Terms(*terms))
+            caption = f"terms of date ${date_label(date)}$ with ${latex(choice)}$"
+            steps.append(
+                Step(caption, shown, *(("+",) if steps else (r"= \dots +", r"\mathcal{L}")))
+            )
+            slope = merge_powers(sp.Add(*(_distributed(term.diff(choice)) for term in terms)))
+            slopes += sp.Add.make_args(slope) if date == 0 else [E(weight * _gathered(slope))]
+        partial = rf"\frac{{\partial \mathcal{{L}}}}{{\partial {latex(choice)}}}"
+        slopes = [E(slope) for slope in slopes]
+        steps.append(Step("differentiate", sp.Add(*slopes), left=partial))
+        steps.append(Step("set to zero", _balanced(slopes)))
+        derivation = Derivation.of(steps)
+        return derivation.substitute(symmetry, "impose symmetry") if symmetry else derivation
+
+    def _checked(self, choice: Variable) -> Variable:
+        if not isinstance(choice, Variable):
+            raise HabitcourseError(f"The choice must be a Variable, not {choice!r}.")
+        names = dict.fromkeys(variable.base for variable in dated(self.period))
+        if choice.base not in names:
+            raise unknown_name("variable in this Lagrangian", choice.base, names)
+        if any(variable.base == choice.base for variable in dated(self.discount)):
+            raise HabitcourseError(
+                f"The discount factor depends on the choice {choice.base}. If it is taken as "
+                "given, write it in an aggregate variable and equate the two with symmetry=."
+            )
+        return adopt(choice, self.period)
+
+    def _discount_to(self, date: int) -> sp.Expr:
+        forward = [shift(self.discount, n) for n in range(date)]
+        backward = [shift(self.discount, n) for n in range(date, 0)]
+        return sp.Mul(*forward) / sp.Mul(*backward)
+
+    def _repr_latex_(self) -> str:
+        period = latex(Terms(*self.terms))
+        if self.discount == 1 and all(variable.shift <= 0 for variable in dated(self.period)):
+            return typeset([Row(r"\mathcal{L}", "=", period)])
+        stochastic = self.discount.has(Variable)
+        discount = latex(self.discount)
+        weight = discount if self.discount.is_Symbol else rf"\left({discount}\right)"
+        weight = "D_{t}" if stochastic else weight + "^{t}"
+        total = rf"\mathrm{{E}}_{{0}} \sum_{{t=0}}^{{\infty}} {weight} \left\{{{period}\right\}}"
+        rows = [Row(r"\mathcal{L}", "=", total)]
+        if stochastic:
+            rows.append(Row(r"D_{t+1} / D_{t}", "=", discount, "the discount factor"))
+        return typeset(rows)
+
+    def __repr__(self) -> str:
+        return f"Lagrangian({self.period}, discount={self.discount})"
+
+
+def _terms_with(expression: sp.Expr, choice: Variable) -> sp.Expr:
+    """Drop the terms that do not depend on the choice, inside a multiplier's bracket too."""
+    if not expression.has(choice):
+        return sp.S.Zero
+    if expression.is_Add:
+        return sp.Add(*(_terms_with(term, choice) for term in expression.args))
+    weight, rest = expression.as_independent(choice, as_Add=False)
+    return weight * _terms_with(rest, choice) if rest.is_Add else expression
+
+
+def _distributed(slope: sp.Expr) -> sp.Expr:
+    """Take a minus sign out of a bracket whose terms all have one."""
+    factors = sp.Mul.make_args(slope)
+    negative = [f for f in factors if f.is_Add and all(map(_is_negative, f.args))]
+    return sp.Mul(*(-f if f in negative else f for f in factors), (-1) ** len(negative))
+
+
+def _gathered(slope: sp.Expr) -> sp.Expr:
+    """Take out of a sum the variables that all its terms share."""
+    if not slope.is_Add:
+        return slope
+    shared = common_factor(list(slope.args))
+    return shared * sp.Add(*(merge_powers(term / shared) for term in slope.args))
+
+
+def _is_negative(term: sp.Expr) -> bool:
+    return latex(term).startswith("-")
+
+
+def _balanced(slopes: list[sp.Expr]) -> Equation:
+    """Marginal gains on the left, marginal costs on the right."""
+    gains = sp.Add(*(slope for slope in slopes if not _is_negative(slope)))
+    costs = sp.Add(*(-slope for slope in slopes if _is_negative(slope)))
+    return Equation(gains, costs) if gains != 0 else Equation(costs, 0)

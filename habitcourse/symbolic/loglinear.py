@@ -1,0 +1,242 @@
+"""Log-linearisation, in the steps one takes on a blackboard.
+
+An equation between products is put in logs, where it is linear except for its brackets. In an
+equation between sums, each term is its steady state times one plus its log deviation. Either way,
+each bracket gets a first-order Taylor expansion of its own.
+"""
+
+from collections import defaultdict
+from typing import Any
+
+import sympy as sp
+
+from habitcourse.errors import HabitcourseError
+from habitcourse.symbolic.algebra import (
+    by_variable,
+    linear_terms,
+    merge_powers,
+    powers_of,
+    tidy,
+    weighted_sum,
+)
+from habitcourse.symbolic.derivation import Derivation, Step
+from habitcourse.symbolic.equations import (
+    E,
+    Equation,
+    Rules,
+    adopt,
+    as_pairs,
+    as_statement,
+    at_steady_state,
+    substitute,
+)
+from habitcourse.symbolic.layout import Factors, Terms, plain
+from habitcourse.symbolic.printing import latex
+from habitcourse.symbolic.symbols import Variable, dated, reading_order
+
+APPROX = r"\approx"
+
+
+def log_linearise(target: Any, *, steady: Rules | None = None) -> Derivation:
+    """Log-linearise an equation or an expression about the steady state, step by step.
+
+    An equation becomes a linear equation in hats. An expression becomes its steady state plus
+    terms in hats; pass its log to get its log deviation. ``steady`` holds steady-state relations,
+    such as ``{R.ss: 1 / beta}``, that simplify the coefficients. A variable whose steady state is
+    zero, by declaration or in ``steady``, is linearised in levels.
+    """
+    statement = as_statement(target)
+    if not statement.has(Variable):
+        raise HabitcourseError(f"{statement} has no Variable in it, so nothing to log-linearise.")
+    board = _Board(statement, steady)
+    if not isinstance(statement, Equation):
+        return Derivation.of(board.taylor(statement, board.with_steady_state)[0])
+    board.steps.append(Step("", statement))
+    if all(board.is_product(side) for side in statement.args):
+        board.in_logs(statement)
+    else:
+        board.in_levels(statement)
+    return board.finish()
+
+
+class _Board:
+    def __init__(self, statement: Any, steady: Rules | None) -> None:
+        self.rules = [
+            (at_steady_state(adopt(old, statement)), at_steady_state(adopt(new, statement)))
+            for old, new in as_pairs(steady)
+        ]
+        self.rules = [(old, new) for old, new in self.rules if old != 0]
+        self.zeros = {old: new for old, new in self.rules if new == 0 and old.is_Symbol}
+        self.steps: list[Step] = []
+        self.brackets: dict[sp.Expr, sp.Expr] = {}
+
+    def bar(self, expression: sp.Expr) -> sp.Expr:
+        value = at_steady_state(expression).xreplace(self.zeros)
+        if value.has(sp.nan, sp.zoo, sp.oo, -sp.oo):
+            raise HabitcourseError(
+                f"{expression} is not finite at the steady state, so there is no expansion. "
+                "Look for a log of, or a division by, something whose steady state is zero."
+            )
+        return tidy(value)
+
+    def with_steady_state(self, coefficient: sp.Expr) -> sp.Expr:
+        return tidy(substitute(coefficient, self.rules))
+
+    def vanishes(self, expression: sp.Expr) -> bool:
+        return self.with_steady_state(self.bar(expression)) == 0
+
+    def is_product(self, side: sp.Expr) -> bool:
+        inner = side.argument if isinstance(side, E) else side
+        is_sum = inner.is_Add and inner.has(Variable)
+        return not is_sum and not isinstance(inner, sp.log) and not self.vanishes(side)
+
+    def hat(self, atom: sp.Expr) -> sp.Expr:
+        return atom.xreplace({v: v.hat for v in dated(atom) if self.bar(v) != 0})
+
+    def slopes(self, expression: sp.Expr) -> dict[sp.Expr, sp.Expr]:
+        """Derivatives at the steady state, by variable or expected variable."""
+        found = {node: sp.Dummy(real=True) for node in expression.atoms(E)}
+        masked, unmask = expression.xreplace(found), {mask: e for e, mask in found.items()}
+        total: dict[sp.Expr, sp.Expr] = defaultdict(lambda: sp.S.Zero)
+        for symbol in [*dated(masked), *(mask for mask in unmask if masked.has(mask))]:
+            slope = self.bar(merge_powers(masked.diff(symbol)).xreplace(unmask))
+            if symbol not in unmask:
+                total[symbol] += slope
+                continue
+            for atom, inner in self.slopes(unmask[symbol].argument).items():
+                total[E(atom, unmask[symbol].date)] += slope * inner
+        order = sorted(total, key=lambda atom: (reading_order(dated(atom)[0]), str(atom)))
+        return {atom: slope for atom in order if (slope := tidy(total[atom])) != 0}
+
+    def taylor(self, expression: sp.Expr, simplify: Any = None) -> tuple[list[Step], sp.Expr]:
+        """The steps of a first-order expansion, and the part of it that moves."""
+        level, slopes = self.bar(expression), self.slopes(expression)
+        gaps = [Factors(slope, Terms(atom, -self.bar(atom))) for atom, slope in slopes.items()]
+        caption = "expand about the steady state" + ("" if slopes else ": the slopes are zero")
+        steps = [Step(caption, Terms(level, *gaps), APPROX, latex(expression))]
+        weights = {self.hat(a): tidy(slope * (self.bar(a) or 1)) for a, slope in slopes.items()}
+        change = weighted_sum(weights)
+        if logged := [dated(atom)[0].now for atom in slopes if self.bar(atom) != 0]:
+            x = logged[0] if len(set(logged)) == 1 else Variable("x")
+            rule = f"use ${latex(x)} - {latex(x.ss)} {APPROX} {latex(x.ss * x.hat)}$"
+            steps.append(Step(rule, Terms(level, change), APPROX))
+        if simplify:
+            simple = weighted_sum({atom: simplify(weight) for atom, weight in weights.items()})
+            line = Terms(simplify(level), simple)
+            if self.rules and latex(line) != latex(Terms(level, change)):
+                steps.append(Step("use the steady state", line))
+        return steps, change
+
+    def expansion(self, expression: sp.Expr) -> sp.Expr:
+        """Work out the expansion of a bracket on the board, once, and return what moves."""
+        if expression not in self.brackets:
+            steps, self.brackets[expression] = self.taylor(expression)
+            self.steps += steps
+        return self.brackets[expression]
+
+    def logs(self, product: sp.Expr) -> list[tuple[sp.Expr, sp.Expr]]:
+        """The log of a product as (exponent, log of base) pairs, constants first."""
+        pairs: list[tuple[sp.Expr, sp.Expr]] = []
+        constant = sp.S.One
+        for base, exponent in powers_of(merge_powers(product)).items():
+            if not (base**exponent).has(Variable):
+                constant *= base**exponent
+            elif exponent.has(Variable):
+                pairs.append((sp.S.One, exponent * sp.log(base)))
+            elif isinstance(base, sp.exp):
+                pairs.append((exponent, base.exp))
+            elif isinstance(base, E) and not base.argument.is_Add:
+                pairs += [(exponent * n, E(log, base.date)) for n, log in self.logs(base.argument)]
+            elif base.is_Mul:
+                pairs += [(exponent * n, log) for n, log in self.logs(base)]
+            else:
+                pairs.append((exponent, sp.log(base, evaluate=False)))
+        pairs.sort(key=lambda p: [reading_order(variable) for variable in dated(p[1])])
+        return [(sp.S.One, sp.log(constant, evaluate=constant == 1)), *pairs]
+
+    def change(self, expression: sp.Expr) -> sp.Expr:
+        """The first-order change in an expression; anything but a plain log is worked out."""
+        if not expression.has(Variable):
+            return sp.S.Zero
+        if isinstance(expression, E):
+            inner = self.change(expression.argument)
+            return inner.xreplace({v: E(v, expression.date) for v in dated(inner)})
+        if isinstance(expression, sp.log) and not expression.args[0].is_Add:
+            argument = expression.args[0]
+            if isinstance(argument, Variable) and self.bar(expression) is not None:
+                return self.hat(argument)
+            if argument.is_Mul or argument.is_Pow:
+                return self.log_change(argument)
+        if isinstance(expression, Variable) and self.bar(expression) == 0:
+            return expression
+        weight, rest = expression.as_independent(Variable, as_Add=False)
+        if weight != 1:
+            return Factors(weight, self.change(rest))
+        if expression.is_Add and all(self.bar(v) == 0 for v in dated(expression)):
+            return Terms(*map(self.change, sp.Add.make_args(expression)))
+        return self.expansion(expression)
+
+    def log_change(self, product: sp.Expr) -> sp.Expr:
+        return Terms(*(Factors(n, self.change(log)) for n, log in self.logs(product)))
+
+    def in_logs(self, equation: Equation) -> None:
+        if all(side.could_extract_minus_sign() for side in equation.args):
+            equation = Equation(-equation.lhs, -equation.rhs)
+        logged = [Terms(*(Factors(*pair) for pair in self.logs(side))) for side in equation.args]
+        if equation.has(E):
+            caption = r"take logs; to first order, $\ln \mathrm{E}_t\,x = \mathrm{E}_t \ln x$"
+            self.steps.append(Step(caption, Equation(*logged), APPROX))
+        else:
+            self.steps.append(Step("take logs", Equation(*logged)))
+        linear = Equation(*map(self.log_change, equation.args))
+        action = "substitute, and subtract" if self.brackets else "subtract"
+        self.steps.append(Step(f"{action} the steady state", linear))
+
+    def in_levels(self, equation: Equation) -> None:
+        expanded, moving = [], []
+        for side in equation.args:
+            terms = [self.term(term) for term in _summands(side)]
+            expanded.append(Terms(*(whole for whole, _ in terms)))
+            moving.append(Terms(*(change for _, change in terms)))
+        if latex(Equation(*expanded)) != latex(Equation(*moving)):
+            self.steps.append(Step("expand each term", Equation(*expanded), APPROX))
+        self.steps.append(Step("subtract the steady state", Equation(*moving)))
+        products = [side for side in equation.args if self.is_product(side)]
+        if products and (scale := self.bar(products[0])) != 1:
+            sides = [linear_terms(plain(side)) or {} for side in moving]
+            divided = [by_variable({a: c / scale for a, c in side.items()}) for side in sides]
+            self.steps.append(Step(f"divide by ${latex(scale)}$", Equation(*divided)))
+
+    def term(self, term: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+        """One term of a sum to first order, and the part of that which moves."""
+        level = self.bar(term)
+        if not term.has(Variable):
+            return term, sp.S.Zero
+        if self.is_product(term) and not term.has(sp.log):
+            deviation = self.log_change(term)
+            return Factors(level, Terms(1, deviation)), Factors(level, deviation)
+        change = self.change(term)
+        return Terms(level, change), change
+
+    def finish(self) -> Derivation:
+        """Collect terms if a variable stands in several, and use the steady-state relations."""
+        line = self.steps[-1].statement
+        sides = [linear_terms(plain(side)) or {} for side in line.args]
+        if any(_repeats_a_variable(side) for side in line.args):
+            self.steps.append(Step("collect terms", Equation(*map(by_variable, sides))))
+        simple = [{a: self.with_steady_state(c) for a, c in side.items()} for side in sides]
+        if self.rules and simple != [{a: tidy(c) for a, c in side.items()} for side in sides]:
+            self.steps.append(Step("use the steady state", Equation(*map(by_variable, simple))))
+        return Derivation.of(self.steps)
+
+
+def _summands(side: sp.Expr) -> list[sp.Expr]:
+    if isinstance(side, E) and side.argument.is_Add:
+        return [E(term, side.date) for term in _summands(side.argument)]
+    printed = latex(side)
+    return sorted(sp.Add.make_args(side), key=lambda term: printed.find(latex(term).lstrip("-")))
+
+
+def _repeats_a_variable(side: sp.Expr) -> bool:
+    found = [node for node in sp.preorder_traversal(side) if isinstance(node, Variable)]
+    return len(found) > len(set(found))
