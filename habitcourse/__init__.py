@@ -8,6 +8,8 @@ from importlib import import_module
 from typing import Any
 
 _EXPORTS = {
+    "estimate.euler.fit": "estimate_euler",
+    "estimate.euler.simulate": "simulate_panel",
     "errors": "HabitcourseError HabitcourseWarning SolutionError",
     "symbolic.symbols": "Parameter Shock Variable parameters variables",
     "symbolic.functions": "function",

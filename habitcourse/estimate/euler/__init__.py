@@ -1,0 +1,1 @@
+"""GMM estimation of the household Euler equation with habit and measurement error."""
