@@ -22,6 +22,8 @@ _EXPORTS = {
     "symbolic.loglinear": "log_linearise",
     "solve.model": "Model",
     "loading": "load_model",
+    "files.dynare.reader": "read_mod",
+    "files.dynare.writer": "to_mod",
     "plots.style": "setup_notebook",
     "plots.responses": "plot_responses",
     "plots.slider": "plot_slider",

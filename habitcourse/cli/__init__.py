@@ -18,6 +18,7 @@ COMMANDS = {
     "models": "list the course's models",
     "steady": "print a model's steady state and parameters",
     "irf": "print or plot impulse responses",
+    "export": "print a model as a Dynare file",
 }
 
 

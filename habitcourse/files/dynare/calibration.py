@@ -1,0 +1,195 @@
+"""Run through a file's statements as Dynare would, up to the first command that solves the model.
+
+This collects parameter values, starting values and the sizes of shocks, and notes what is skipped.
+"""
+
+import math
+import re
+
+import sympy as sp
+
+from habitcourse.files.dynare.matlab import Matlab
+from habitcourse.files.dynare.source import Span
+from habitcourse.files.dynare.statements import (
+    DECLARATIONS,
+    NAME,
+    REFUSED,
+    SOLVING,
+    Statement,
+    split_assignment,
+)
+from habitcourse.files.dynare.values import Known, Value, Values, needed
+
+# Dynare compiles these before it runs anything, so they count wherever they stand.
+_COMPILED = DECLARATIONS | {"model", "steady_state_model", "predetermined_variables"}
+_SHOCK_ENTRY = re.compile(rf"(?i:(var|corr))\s+({NAME})(?:\s*,\s*({NAME}))?\s*(=|\Z)")
+
+
+class Calibration:
+    """`kinds` gives each declared name's keyword; steady_state_model sets those in `calibrated`."""
+
+    def __init__(self, kinds: dict[str, str], calibrated: set[str]) -> None:
+        self.kinds, self.calibrated = kinds, calibrated
+        self.values = Values()
+        self.matlab = Matlab(self.values, {n for n, kind in kinds.items() if kind == "parameters"})
+        self.deviations: dict[str, Value] = {}
+        self.covariances: dict[frozenset[str], Value] = {}
+        self.skipped: dict[str, list[Span]] = {}
+        self.remarks = self.matlab.remarks
+        self.solver: Statement | None = None
+        self._estimated: dict[str, Span] = {}
+        self._steady_has_run = False
+
+    def run(self, statements: list[Statement]) -> None:
+        for statement in statements:
+            word, span = statement.word, statement.span
+            if word in _COMPILED:
+                continue
+            if self.solver:
+                self._skip(word, span)
+            elif word in REFUSED:
+                raise span.error(f"{word} is refused, because {REFUSED[word]}.")
+            elif word == "matlab":
+                if not self.matlab.follow(span):
+                    self._skip(word, span)
+            elif self.matlab.runs is not False:
+                self._execute(statement)
+        self._start_estimated()
+
+    def _execute(self, statement: Statement) -> None:
+        word, span = statement.word, statement.span
+        if word == "=":
+            name, formula = split_assignment(span)
+            if self.kinds[name] != "parameters":
+                raise span.error(f"{name} is not a parameter. Give its value in an initval block.")
+            self.matlab.set_parameter(name, self._evaluate(formula), span)
+        elif word in ("initval", "endval", "shocks"):
+            if not self.matlab.runs:
+                raise span.error("This block is inside a MATLAB loop or condition. Move it out.")
+            (self._shocks if word == "shocks" else self._levels)(statement)
+        elif word in SOLVING:
+            self._stop_at(statement)
+        else:
+            self._steady_has_run |= word in ("steady", "check", "resid")
+            if word in ("estimated_params", "estimated_params_init"):
+                self._note_starting_values(statement)
+            self._skip(word, span)
+
+    def _skip(self, word: str, span: Span) -> None:
+        kind = {"=": "later parameter values", "matlab": "MATLAB code"}.get(word, word)
+        self.skipped.setdefault(kind, []).append(span)
+
+    def _evaluate(self, span: Span, own: dict[str, Known] | None = None) -> Known:
+        def look_up(name: str) -> Known | None:
+            kind = self.kinds.get(name)
+            if own and name in own:
+                return own[name]
+            if self._steady_has_run and (kind == "var" or name in self.calibrated):
+                return span.error(
+                    f"This uses the value that `steady` found for {name}. Compute it in "
+                    "steady_state_model instead, or use steady_state() in the model."
+                )
+            if kind == "parameters":
+                return self.values.parameters.get(name)
+            if kind:
+                return self.values.levels.get(name) or self.values.constant(0)
+            return self.values.workspace.get(name)
+
+        return self.values.evaluate(span, look_up)
+
+    def _levels(self, block: Statement) -> None:
+        own: dict[str, Known] = {}
+        for entry in block.entries:
+            name, formula = split_assignment(entry)
+            if self.kinds.get(name, "parameters") == "parameters":
+                raise entry.error(f"{name} is not a declared variable or shock.")
+            own[name] = self._evaluate(formula, own)
+        self.values.levels |= own
+        if block.word == "endval":
+            self.remarks.append(f"The steady state is the final one, from {block.span.place}.")
+
+    def _shocks(self, block: Statement) -> None:
+        if "overwrite" in block.options:
+            self.deviations, self.covariances = {}, {}
+        pairs, current = [], None
+        for entry in block.entries:
+            found = _SHOCK_ENTRY.match(entry.text)
+            word = re.split(r"\W", entry.text)[0].lower()
+            if found:
+                for group in (2, 3):
+                    if found[group] and self.kinds.get(found[group], "parameters") == "parameters":
+                        reason = f"{found[group]} is not declared in varexo."
+                        raise entry.error(reason, found.start(group))
+            if found and found[3] and found[4] and found[2] != found[3]:
+                value = needed(self._evaluate(entry.cut(found.end())))
+                pairs.append((word, frozenset(found.group(2, 3)), value))
+            elif found and word == "var" and not found[3]:
+                current = None if found[4] else found[2]
+                if found[4]:
+                    self._set_size(found[2], entry.cut(found.end()), is_variance=True)
+            elif current and word == "stderr":
+                self._set_size(current, entry.cut(len(word)), is_variance=False)
+            elif current and word in ("periods", "values"):
+                self._skip("deterministic shocks", block.span)
+            else:
+                raise entry.error(
+                    "Write `var e; stderr X;`, `var e = X;`, `var e, u = X;` or `corr e, u = X;`."
+                )
+        for word, pair, value in sorted(pairs, key=lambda item: item[0] == "corr"):
+            if word == "corr":
+                parts = [value, *(self.deviations.get(e) or self.values.constant(0) for e in pair)]
+                formula = sp.Mul(*(part.symbol for part in parts))
+                value = self.values.record(formula, math.prod(float(p.number) for p in parts))
+            self.covariances[pair] = value
+
+    def _set_size(self, name: str, formula: Span, is_variance: bool) -> None:
+        value = needed(self._evaluate(formula))
+        number = float(value.number)
+        if is_variance and number < 0:
+            raise formula.error("A variance cannot be negative.")
+        if is_variance:
+            value = self.values.record(sp.sqrt(value.symbol), math.sqrt(number))
+        elif number < 0:
+            value = self.values.record(-value.symbol, -number)
+        self.deviations[name] = value
+        if self.kinds[name] == "var":
+            self._skip("measurement error", formula)
+
+    def _stop_at(self, command: Statement) -> None:
+        self.solver = command
+        if "partial_information" in command.options:
+            raise command.span.error("partial_information is refused: it changes what agents know.")
+        if "loglinear" in command.options:
+            self.remarks.append("Dynare's loglinear responses are those in per cent, over 100.")
+        if command.word == "stoch_simul" and not re.search(r"order\s*=\s*1\b", command.span.text):
+            self.remarks.append("Responses are first-order by default: compare with order=1.")
+        if command.word in ("estimation", "method_of_moments"):
+            self.remarks.append("Nothing is estimated: parameters keep the values in the file.")
+
+    def _note_starting_values(self, block: Statement) -> None:
+        for entry in block.entries:
+            found = re.finditer(r"(?:\A|,)((?:[^,()]|\([^()]*\))*+)", entry.text)
+            name, *fields = (entry.cut(*field.span(1)) for field in found)
+            shapes = [k for k, field in enumerate(fields) if field.text.lower().endswith("_pdf")]
+            # The initial value comes first; without one, estimation starts at the prior mean.
+            starts = fields[: 0 if 0 in shapes else 1] + [
+                f for k in shapes for f in fields[k + 1 :][:1]
+            ]
+            if start := next((field for field in starts if field.text), None):
+                self._estimated[" ".join(name.text.split())] = start
+
+    def _start_estimated(self) -> None:
+        """What is to be estimated and has no value takes the one its estimation would start at."""
+        estimates = self.solver and self.solver.word == "estimation"
+        filled = []
+        for label, formula in self._estimated.items():
+            name = label.removeprefix("stderr ")
+            kind = self.kinds.get(name)
+            if kind == "parameters" and name not in self.values.parameters:
+                self.values.parameters[name] = self._evaluate(formula)
+                filled.append(label)
+            elif estimates and kind == "varexo" and name not in self.deviations:
+                self._set_size(name, formula, is_variance=False)
+                filled.append(label)
+        if filled:
+            self.remarks.append(f"Taken from estimated_params: {', '.join(filled)}.")
