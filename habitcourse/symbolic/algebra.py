@@ -9,8 +9,9 @@ from typing import Any
 import sympy as sp
 
 from habitcourse.errors import HabitcourseError
-from habitcourse.symbolic.equations import E, Equation, as_statement
+from habitcourse.symbolic.equations import E, Equation, as_statement, is_known
 from habitcourse.symbolic.layout import Factors, Terms
+from habitcourse.symbolic.printing import has_minus
 from habitcourse.symbolic.symbols import Variable, dated, reading_order
 
 _TOO_LONG_TO_FACTOR = 150
@@ -43,6 +44,11 @@ def powers_of(product: sp.Expr) -> dict[sp.Expr, sp.Expr]:
 
 def merge_powers(expression: sp.Expr) -> sp.Expr:
     """Give each base one exponent in every product, and change nothing else."""
+    expected = [factor for factor in sp.Mul.make_args(expression) if isinstance(factor, E)]
+    if len(expected) == 1 and expression.is_Mul:
+        known, date = expression / expected[0], expected[0].date
+        if is_known(known, date) and not known.has(E):
+            return E(merge_powers(known * expected[0].argument), date)
     if expression.is_Mul or expression.is_Pow:
         return sp.Mul(
             *(
@@ -54,12 +60,13 @@ def merge_powers(expression: sp.Expr) -> sp.Expr:
 
 
 def _shortest(*forms: sp.Expr) -> sp.Expr:
-    # A minus sign costs nothing, so that 1 - chi does not lose to chi - 1.
-    return min(forms, key=lambda form: sum(node != -1 for node in _leaves(form)))
+    return min(forms, key=_length)
 
 
-def _leaves(expression: sp.Expr) -> list[sp.Expr]:
-    return [node for node in sp.preorder_traversal(expression) if not node.args]
+def _length(node: sp.Expr) -> int:
+    """A symbol counts for more than a number. A sign is free, so 1 - chi ties with chi - 1."""
+    parts = [part for part in node.args if not (node.is_Mul and part == -1)]
+    return sum(map(_length, parts)) if parts else 1 if node.is_Number else 3
 
 
 def _nested(polynomial: sp.Expr) -> sp.Expr:
@@ -108,7 +115,8 @@ def _tidy_part(part: sp.Basic) -> sp.Basic:
 def common_factor(terms: list[sp.Expr]) -> sp.Expr:
     """The factors that every one of several products has."""
     first, *others = [powers_of(term) for term in terms]
-    shared = []
+    numbers = [term.as_coeff_Mul(rational=True)[0] for term in terms]
+    shared = [sp.gcd_list(numbers) if all(number.is_Integer for number in numbers) else 1]
     for base, exponent in first.items():
         found = [exponent, *(other.get(base, other.get(-base, sp.S.Zero)) for other in others)]
         if base.is_Number:
@@ -152,7 +160,7 @@ def weighted_sum(weights: dict[sp.Expr, sp.Expr]) -> sp.Expr:
         return Terms(*(Factors(weight, atom) for atom, weight in weights.items()))
     shared = common_factor([factorised(weight) for weight in weights.values()])
     inner = {atom: tidy(weight / shared) for atom, weight in weights.items()}
-    if next(iter(inner.values())).could_extract_minus_sign():
+    if has_minus(next(iter(inner.values()))):
         shared, inner = -shared, {atom: tidy(-weight) for atom, weight in inner.items()}
     if shared in (1, -1):
         return Terms(*(Factors(weight, atom) for atom, weight in weights.items()))
@@ -166,16 +174,28 @@ def by_variable(terms: dict[sp.Expr, sp.Expr]) -> sp.Expr:
         if (coefficient := tidy(terms[atom])) != 0:
             groups[dated(atom)[0].base][atom] = coefficient
     sums = [weighted_sum(group) for group in groups.values()]
-    return Terms(tidy(terms.get(sp.S.One, sp.S.Zero)), *sums)
+    return Terms(*plus_first([tidy(terms.get(sp.S.One, sp.S.Zero)), *sums]))
+
+
+def plus_first(terms: list[sp.Expr]) -> list[sp.Expr]:
+    """The same terms, starting with one that needs no minus sign if there is one."""
+    first = next((k for k, term in enumerate(terms) if term != 0 and not has_minus(term)), 0)
+    return terms[first : first + 1] + terms[:first] + terms[first + 1 :]
 
 
 def isolate(equation: Equation, unknown: sp.Expr) -> sp.Expr:
     """Solve an equation for one symbol or subexpression, undoing one operation at a time."""
     marker = sp.Dummy(positive=unknown.is_positive)
-    hidden = {node: sp.Dummy() for node in equation.atoms(E) if node != unknown}
-    if any(node.has(unknown) for node in hidden):
-        raise HabitcourseError(f"{unknown} stands inside an expectation, so it cannot be isolated.")
-    left, right = equation.xreplace({unknown: marker, **hidden}).args
+    hidden, masked = {}, {}
+    for node in equation.atoms(E) - {unknown}:
+        outside, inside = node.argument.as_independent(unknown, as_Add=False)[::-1]
+        if not is_known(outside, node.date):
+            outside, inside = sp.S.One, node.argument
+            if node.has(unknown):
+                raise HabitcourseError(f"{unknown} is inside an expectation and cannot come out.")
+        mask = hidden.setdefault(E(inside, node.date), sp.Dummy())
+        masked[node] = outside.xreplace({unknown: marker}) * mask
+    left, right = equation.xreplace({unknown: marker, **masked}).args
     if not (left - right).has(marker):
         raise HabitcourseError(f"{unknown} does not appear in {equation}. Solve for another name.")
     if right.has(marker):

@@ -37,7 +37,9 @@ def width(tex: str) -> float:
             return 0.62 * next_item(next(tokens, " "))
         if token == r"\frac":
             return 0.6 + max(next_item(next(tokens, " ")), next_item(next(tokens, " ")))
-        return 0 if token in _INVISIBLE else _WIDTHS.get(token, 1.05)
+        if token.startswith((r"\left", r"\right")):
+            return 1.2
+        return 0 if token in _INVISIBLE else _WIDTHS.get(token, 1.4 if token.isupper() else 1.05)
 
     return sum(next_item(token) for token in tokens)
 
@@ -54,7 +56,7 @@ def break_lines(tex: str, room: float) -> list[str]:
             factor = opening and not tex[:position].endswith((" + ", " - ", "(", "["))
             if used > 0.2 * room and (factor or not opening):
                 overflow = 10 * max(0, used - room)
-                cuts.append((overflow + 25 * depth + 30 * factor - used, position, depth, factor))
+                cuts.append((overflow + 45 * depth + 60 * factor - used, position, depth, factor))
         braces += (token == "{") - (token == "}")
         depth += token.startswith(r"\left") - token.startswith(r"\right")
         position += len(token)
@@ -69,7 +71,7 @@ def _caption(words: str) -> tuple[str, float]:
     pieces = list(enumerate(words.split("$")))
     tex = "".join(piece if odd % 2 else labels.text(piece) for odd, piece in pieces)
     size = sum(width(piece) if odd % 2 else 0.9 * len(piece) for odd, piece in pieces)
-    return rf"{{\small {tex}}}", 0.88 * size
+    return rf"{{\small\color{{gray}} {tex}}}", 0.88 * size
 
 
 def _aligned(rows: list[Row]) -> list[str] | None:

@@ -66,7 +66,7 @@ def as_equation(value: Any) -> Equation:
 class E(sp.Expr):
     """``E(x)`` is the expectation of x at date t, and ``E(x, -1)`` that at t-1.
 
-    Factors already known at that date come out in front.
+    Factors already known at that date come out in front, unless they complete a growth rate.
     """
 
     is_commutative = True
@@ -78,6 +78,11 @@ class E(sp.Expr):
             (known if is_known(factor, date) else unknown).append(factor)
         if not unknown:
             return argument
+        grown = {(base.base, -power) for base, power in map(_dated_power, unknown) if base}
+        for base, power in map(_dated_power, list(known)):
+            if base and (base.base, power) in grown:
+                known.remove(base**power)
+                unknown.append(base**power)
         inside = sp.Mul(*unknown)
         if isinstance(inside, E):
             inside = inside.argument  # the law of iterated expectations
@@ -103,6 +108,11 @@ class E(sp.Expr):
     def _latex(self, printer: Any) -> str:
         date = sp.latex(sp.Symbol("t") + self.date)
         return rf"\mathrm{{E}}_{{{date}}}\left[{printer._print(self.argument)}\right]"
+
+
+def _dated_power(factor: sp.Expr) -> tuple[Variable | None, sp.Expr]:
+    base, power = factor.as_base_exp()
+    return base if isinstance(base, Variable) else None, power
 
 
 def is_known(expression: sp.Basic, date: Any = 0) -> bool:

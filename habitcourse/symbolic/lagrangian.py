@@ -22,7 +22,7 @@ from habitcourse.symbolic.equations import (
     shift,
 )
 from habitcourse.symbolic.layout import Terms
-from habitcourse.symbolic.printing import latex
+from habitcourse.symbolic.printing import has_minus, latex
 from habitcourse.symbolic.symbols import Variable, date_label, dated
 
 
@@ -54,9 +54,8 @@ class Lagrangian:
             weight = self._discount_to(date)
             shown = Terms(*terms) if weight == 1 and date == 0 else E(weight * Terms(*terms))
             caption = f"terms of date ${date_label(date)}$ with ${latex(choice)}$"
-            steps.append(
-                Step(caption, shown, *(("+",) if steps else (r"= \dots +", r"\mathcal{L}")))
-            )
+            relation = ("" if steps else r"= \dots ") + ("{}" if has_minus(shown) else "{}+")
+            steps.append(Step(caption, shown, relation, "" if steps else r"\mathcal{L}"))
             slope = merge_powers(sp.Add(*(_distributed(term.diff(choice)) for term in terms)))
             slopes += sp.Add.make_args(slope) if date == 0 else [E(weight * _gathered(slope))]
         partial = rf"\frac{{\partial \mathcal{{L}}}}{{\partial {latex(choice)}}}"
@@ -115,7 +114,7 @@ def _terms_with(expression: sp.Expr, choice: Variable) -> sp.Expr:
 def _distributed(slope: sp.Expr) -> sp.Expr:
     """Take a minus sign out of a bracket whose terms all have one."""
     factors = sp.Mul.make_args(slope)
-    negative = [f for f in factors if f.is_Add and all(map(_is_negative, f.args))]
+    negative = [f for f in factors if f.is_Add and all(map(has_minus, f.args))]
     return sp.Mul(*(-f if f in negative else f for f in factors), (-1) ** len(negative))
 
 
@@ -127,12 +126,8 @@ def _gathered(slope: sp.Expr) -> sp.Expr:
     return shared * sp.Add(*(merge_powers(term / shared) for term in slope.args))
 
 
-def _is_negative(term: sp.Expr) -> bool:
-    return latex(term).startswith("-")
-
-
 def _balanced(slopes: list[sp.Expr]) -> Equation:
     """Marginal gains on the left, marginal costs on the right."""
-    gains = sp.Add(*(slope for slope in slopes if not _is_negative(slope)))
-    costs = sp.Add(*(-slope for slope in slopes if _is_negative(slope)))
+    gains = sp.Add(*(slope for slope in slopes if not has_minus(slope)))
+    costs = sp.Add(*(-slope for slope in slopes if has_minus(slope)))
     return Equation(gains, costs) if gains != 0 else Equation(costs, 0)

@@ -15,6 +15,7 @@ from habitcourse.symbolic.algebra import (
     by_variable,
     linear_terms,
     merge_powers,
+    plus_first,
     powers_of,
     tidy,
     weighted_sum,
@@ -52,6 +53,9 @@ def log_linearise(target: Any, *, steady: Rules | None = None) -> Derivation:
     if not isinstance(statement, Equation):
         return Derivation.of(board.taylor(statement, board.with_steady_state)[0])
     board.steps.append(Step("", statement))
+    opened = Equation(*map(_multiplied_out, statement.args))
+    if opened != statement:
+        board.steps.append(Step("multiply out", statement := opened))
     if all(board.is_product(side) for side in statement.args):
         board.in_logs(statement)
     else:
@@ -130,9 +134,17 @@ class _Board:
     def expansion(self, expression: sp.Expr) -> sp.Expr:
         """Work out the expansion of a bracket on the board, once, and return what moves."""
         if expression not in self.brackets:
-            steps, self.brackets[expression] = self.taylor(expression)
+            long = isinstance(expression, sp.log) and _is_long_sum(expression.args[0])
+            steps, self.brackets[expression] = (self.shares if long else self.taylor)(expression)
             self.steps += steps
         return self.brackets[expression]
+
+    def shares(self, log: sp.Expr) -> tuple[list[Step], sp.Expr]:
+        """The log of a sum of products, where a Taylor expansion by variable would be unreadable."""
+        moving = Terms(*(self.term(term)[1] for term in _summands(log.args[0])))
+        change = Factors(1 / self.bar(log.args[0]), moving)
+        line = Terms(self.bar(log), change)
+        return [Step("weight each term by its share of the sum", line, APPROX, latex(log))], change
 
     def logs(self, product: sp.Expr) -> list[tuple[sp.Expr, sp.Expr]]:
         """The log of a product as (exponent, log of base) pairs, constants first."""
@@ -163,7 +175,8 @@ class _Board:
             return inner.xreplace({v: E(v, expression.date) for v in dated(inner)})
         if isinstance(expression, sp.log) and not expression.args[0].is_Add:
             argument = expression.args[0]
-            if isinstance(argument, Variable) and self.bar(expression) is not None:
+            self.bar(expression)  # refuses the log of zero
+            if isinstance(argument, Variable):
                 return self.hat(argument)
             if argument.is_Mul or argument.is_Pow:
                 return self.log_change(argument)
@@ -177,12 +190,15 @@ class _Board:
         return self.expansion(expression)
 
     def log_change(self, product: sp.Expr) -> sp.Expr:
-        return Terms(*(Factors(n, self.change(log)) for n, log in self.logs(product)))
+        return Terms(*plus_first([Factors(n, self.change(log)) for n, log in self.logs(product)]))
 
     def in_logs(self, equation: Equation) -> None:
         if all(side.could_extract_minus_sign() for side in equation.args):
             equation = Equation(-equation.lhs, -equation.rhs)
-        logged = [Terms(*(Factors(*pair) for pair in self.logs(side))) for side in equation.args]
+        logged = [
+            Terms(*plus_first([Factors(*pair) for pair in self.logs(side)]))
+            for side in equation.args
+        ]
         if equation.has(E):
             caption = r"take logs; to first order, $\ln \mathrm{E}_t\,x = \mathrm{E}_t \ln x$"
             self.steps.append(Step(caption, Equation(*logged), APPROX))
@@ -228,6 +244,28 @@ class _Board:
         if self.rules and simple != [{a: tidy(c) for a, c in side.items()} for side in sides]:
             self.steps.append(Step("use the steady state", Equation(*map(by_variable, simple))))
         return Derivation.of(self.steps)
+
+
+def _is_long_sum(bracket: sp.Expr) -> bool:
+    """Whether a sum is made of plain products, some with three or more variables."""
+    terms = bracket.args if bracket.is_Add else ()
+    bases = [base for term in terms for base in powers_of(term) if base.has(Variable)]
+    plain_products = not any(base.is_Add or isinstance(base, sp.Function) for base in bases)
+    return plain_products and any(len(dated(term)) > 2 for term in terms)
+
+
+def _multiplied_out(side: sp.Expr) -> sp.Expr:
+    """Open a long bracket, so that its terms can be expanded one by one."""
+    if side.is_Add:
+        return sp.Add(*map(_multiplied_out, side.args))
+    for factor in sp.Mul.make_args(side):
+        if isinstance(factor, E):
+            terms = [E(t, factor.date) for t in sp.Add.make_args(_multiplied_out(factor.argument))]
+        else:
+            terms = factor.args if _is_long_sum(factor) else ()
+        if len(terms) > 1 and any(len(dated(term)) > 2 for term in terms):
+            return sp.Add(*(merge_powers(side / factor * term) for term in terms))
+    return side
 
 
 def _summands(side: sp.Expr) -> list[sp.Expr]:

@@ -1,5 +1,6 @@
 """LaTeX as economists write it: 1 - chi, coefficients first, and E_t last."""
 
+from itertools import permutations
 from typing import Any
 
 import sympy as sp
@@ -17,9 +18,16 @@ from habitcourse.symbolic.symbols import (
     reading_order,
 )
 
+_PRICES = "pPqrRwW"
+
 
 def latex(expression: Any) -> str:
     return _Blackboard({"ln_notation": True}).doprint(expression)
+
+
+def has_minus(term: sp.Expr) -> bool:
+    """Whether a term is printed with a minus sign in front."""
+    return latex(term).startswith("-")
 
 
 def _is_sum(node: sp.Basic) -> bool:
@@ -45,7 +53,7 @@ def _reads_backwards(factor: sp.Expr, absorbs_minus: bool) -> bool:
     if not factor.is_Add:
         return False
     constant, rest = factor.as_coeff_Add()
-    if all(term.could_extract_minus_sign() for term in factor.args):
+    if all(_split_product(term)[0] for term in factor.args):
         return True
     if not constant.is_negative:
         return False
@@ -67,6 +75,7 @@ def _split_product(node: sp.Expr) -> tuple[bool, list[sp.Expr], list[sp.Expr]]:
             odd = bool(exponent.is_odd)
             if exponent.is_Integer and _reads_backwards(base, may_absorb and negative and odd):
                 power[0], negative = -base, negative != odd
+    powers = _with_growth_rates(powers)
     top, bottom = abs(number).as_numer_denom()
     above, below = [top] * (top != 1), [bottom] * (bottom != 1)
     for base, exponent in powers:
@@ -77,15 +86,29 @@ def _split_product(node: sp.Expr) -> tuple[bool, list[sp.Expr], list[sp.Expr]]:
     return negative, sorted(above, key=_factor_order), sorted(below, key=_factor_order)
 
 
+def _with_growth_rates(powers: list[list[Any]]) -> list[list[Any]]:
+    """Pair two dates of a variable that have opposite exponents into one ratio."""
+    for first, second in permutations(powers, 2):
+        (top, exponent), (bottom, opposite) = first, second
+        same = isinstance(top, Variable) and isinstance(bottom, Variable) and top.now == bottom.now
+        if same and exponent + opposite == 0 and not sp.S(exponent).could_extract_minus_sign():
+            others = [power for power in powers if power not in (first, second)]
+            return _with_growth_rates([*others, [top / bottom, exponent]])
+    return powers
+
+
 def _factor_order(factor: sp.Expr) -> tuple[Any, ...]:
+    """Numbers, parameters, steady states, then multipliers, prices and quantities."""
     base = factor.base if factor.is_Pow else factor
     kind = 2 if factor.has(Variable) else 1 if factor.has(SteadyValue) else 0
-    shape = 2 if isinstance(factor, E) else 0 if base.is_Symbol else 1
-    found = dated(factor)
-    multiplier = not (base.is_Symbol and found and base.tex.startswith("\\"))
-    first = reading_order(found[0]) if found else ()
-    late = _is_deviation(factor)
-    return not factor.is_Number, kind, late, shape, multiplier, first, str(base)
+    shape = 2 if isinstance(factor, E) else 0 if base.is_Symbol or base.is_Mul else 1
+    symbols = sorted(factor.atoms(Declared), key=str)
+    letter = symbols[0].tex if symbols else ""
+    role = (
+        1 if letter.startswith("\\") else 0 if letter == "m" else 2 if letter[:1] in _PRICES else 3
+    )
+    bounded = not kind and shape and all(symbol.within.high <= 1 for symbol in symbols)
+    return not factor.is_Number, kind, _is_deviation(factor), shape, not bounded, role, str(base)
 
 
 def _term_order(term: sp.Expr, negative: bool, leading_constant: bool) -> tuple[Any, ...]:
@@ -104,7 +127,8 @@ class _Blackboard(LatexPrinter):
     def _print(self, expr: Any, **kwargs: Any) -> str:
         if isinstance(expr, E):
             inside = self._print(expr.argument)
-            operand = rf"\,{inside}" if expr.argument.is_Symbol else rf"\!\left[{inside}\right]"
+            bare = expr.argument.is_Symbol or isinstance(expr.argument, sp.log)
+            operand = rf"\,{inside}" if bare else rf"\!\left[{inside}\right]"
             return rf"\mathrm{{E}}_{{{date_label(expr.date)}}}{operand}"
         return super()._print(expr, **kwargs)
 
@@ -131,6 +155,9 @@ class _Blackboard(LatexPrinter):
             return bool(node.is_negative), self._print(abs(node))
         if not (node.is_Mul or (node.is_Pow and node.exp.is_Rational and node.exp < 0)):
             return False, self._print(node)
+        top, bottom = sp.fraction(node)
+        if isinstance(top, Variable) and isinstance(bottom, Variable):
+            return False, rf"\frac{{{self._print(top)}}}{{{self._print(bottom)}}}"
         negative, above, below = _split_product(node)
         if not below:
             return negative, self._join(above, alone=not negative)
