@@ -54,6 +54,12 @@ class Declared(sp.Symbol):
     def _spell(cls, name: str, shift: Any) -> str:
         return name
 
+    # sympy's code printers would mistake a class named Variable for one of their own.
+    def _pythoncode(self, printer: Any) -> str:
+        return printer._print_Symbol(self)
+
+    _numpycode = _mpmathcode = _pythoncode
+
     def _hashable_content(self) -> tuple[Any, ...]:
         return self._content
 
