@@ -8,7 +8,7 @@ from habitcourse.errors import unknown_name
 if TYPE_CHECKING:
     from habitcourse.solve.model import Model
 
-NAMES = ("rbc_habit",)
+NAMES = ("rbc_habit", "jaimovich_rebelo")
 
 
 def course_model(name: str) -> "Model":
