@@ -14,6 +14,7 @@ from habitcourse.errors import ExplosiveError, IndeterminacyError, SolutionError
 
 STABLE = 1 + 1e-6  # unit roots count as stable, as in Dynare
 _SINGULAR = 1e-11
+_TINY = 1e-5
 _REDUNDANT = (
     "The equations do not determine every variable. Look for an equation that repeats others "
     "(by Walras' law one market-clearing condition is redundant) or a variable that drops out."
@@ -50,6 +51,10 @@ def solve_first_order(
     units keeps the decomposition accurate when marginal utility is 1e8 and hours are 0.2.
     """
     n, states = structure.size, structure.states
+    if units.min() < _TINY:
+        # A tiny steady state may be real, or a zero blurred by rounded parameters.
+        options = (units, np.where(units < _TINY, 1.0, units))
+        units = max(options, key=lambda option: _independence(jacobian, option))
     column_units = np.concatenate([units, units, units, np.ones(structure.shocks)])
     scaled = jacobian * column_units
     row_sizes = np.abs(scaled[:, : 3 * n]).max(axis=1)
@@ -63,6 +68,13 @@ def solve_first_order(
     rules = -_solve(today, scaled[:, structure.given], SolutionError(_REDUNDANT), 1e-14)
     rules *= units[:, None] / column_units[structure.given]
     return rules[:, : len(states)], rules[:, len(states) :], roots
+
+
+def _independence(jacobian: np.ndarray, units: np.ndarray) -> float:
+    """How far the equations are, in these units, from repeating one another."""
+    scaled = jacobian[:, : 3 * len(units)] * np.tile(units, 3)
+    scaled /= np.maximum(np.abs(scaled).max(axis=1, keepdims=True), 1e-300)
+    return np.linalg.svd(scaled, compute_uv=False)[-1]
 
 
 def _without_static(jacobian: np.ndarray, structure: Structure) -> np.ndarray:
