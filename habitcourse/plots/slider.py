@@ -115,6 +115,6 @@ def _panel(tables: list[pd.DataFrame], name: str, shown: int, x_label: str, y_la
     solid = f'stroke="{COLOURS[0]}" stroke-width="2.2"'
     parts += [line(table, f"{solid} {_frame(k, shown)}") for k, table in enumerate(tables)]
     return (
-        '<svg viewBox="0 0 240 184" width="240" height="184" font-size="10.5" fill="currentColor" '
+        '<svg viewBox="0 0 240 184" width="222" height="170" font-size="11" fill="currentColor" '
         f'style="display:inline-block">{"".join(parts)}</svg>'
     )

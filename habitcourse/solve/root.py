@@ -4,45 +4,32 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-Evaluate = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
+# Gives the residuals, their Jacobian, and the size of the terms in each equation.
+Evaluate = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray, np.ndarray]]
 
 
-def find_root(
-    evaluate: Evaluate, start: np.ndarray, exact_jacobian: bool
-) -> tuple[np.ndarray, bool]:
-    """The best point found, and whether it is a root. ``evaluate`` also gives the Jacobian."""
-    if not exact_jacobian:
-        evaluate = _with_differences(evaluate)
+def find_root(evaluate: Evaluate, start: np.ndarray) -> tuple[np.ndarray, bool]:
+    """The best point found, and whether it is a root."""
     best, best_error = start, np.inf
     with np.errstate(all="ignore"):
         for candidate in _candidates(evaluate, start):
             point = _newton(evaluate, candidate)
-            residuals, jacobian = evaluate(point)
-            scale = np.nan_to_num(np.abs(jacobian) @ np.abs(point), posinf=0)
-            if (np.abs(residuals) <= 1e-10 * scale + 1e-12).all():
+            residuals, _, sizes = evaluate(point)
+            if (np.abs(residuals) <= 1e-10 * np.nan_to_num(sizes, posinf=0) + 1e-12).all():
                 return point, True
             if (error := float(np.abs(residuals).max())) < best_error:
                 best, best_error = point, error
     return best, False
 
 
-def _with_differences(evaluate: Evaluate) -> Evaluate:
-    def differenced(x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        steps = np.diag(1e-6 * np.maximum(np.abs(x), 1e-2))
-        columns = [(evaluate(x + h)[0] - evaluate(x - h)[0]) / (2 * h.max()) for h in steps]
-        return evaluate(x)[0], np.column_stack(columns)
-
-    return differenced
-
-
 def _newton(evaluate: Evaluate, x: np.ndarray) -> np.ndarray:
     """Damped Newton steps. With a unit root there are many solutions; we take the shortest step."""
-    residuals, jacobian = evaluate(x)
+    residuals, jacobian, sizes = evaluate(x)
     for _ in range(100):
         if not (np.isfinite(residuals).all() and np.isfinite(jacobian).all()):
             break
         units = np.maximum(np.abs(x), 1e-2)
-        rows = np.abs(jacobian * units).max(axis=1)
+        rows = np.fmax(np.abs(jacobian * units).max(axis=1), 1e-3 * sizes)
         rows[rows == 0] = 1
         scaled = jacobian * units / rows[:, None]
         step = -units * np.linalg.lstsq(scaled, residuals / rows, rcond=1e-13)[0]
@@ -50,7 +37,7 @@ def _newton(evaluate: Evaluate, x: np.ndarray) -> np.ndarray:
         for length in 0.5 ** np.arange(30 if size > 1e-13 else 1):
             trial = evaluate(x + length * step)
             if np.linalg.norm(trial[0] / rows) < size:
-                x, (residuals, jacobian) = x + length * step, trial
+                x, (residuals, jacobian, sizes) = x + length * step, trial
                 break
         else:
             break

@@ -157,23 +157,24 @@ def _search(model: "Model", z: list[float]) -> None:
     known = {slot for _, slot, _ in system.closed_form}
     slots = [slot for slot in range(system.steady_start, system.steady.stop) if slot not in known]
     slots += [system.static_slot(parameter) for parameter in model._targets]
-    column = np.full(system.length, -1)
-    column[slots] = range(len(slots))
-    kept = column[system.static.columns] >= 0
-    entries = system.static.rows[kept], column[system.static.columns[kept]]
+    static = system.static
 
-    def evaluate(x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def evaluate(x: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         for slot, value in zip(slots, x.tolist(), strict=True):
             z[slot] = value
-        for _, slot, formula in system.closed_form:
-            z[slot] = formula(z)[0][0]
-        residuals, derivatives = system.static(z)
-        jacobian = np.zeros((len(residuals), len(slots)))
-        jacobian[entries] = np.array(derivatives)[kept]
-        return np.array(residuals), jacobian
+        tangents = np.zeros((system.length, len(slots)))  # of each slot, in the unknowns
+        tangents[slots, range(len(slots))] = 1
+        for _, slot, formula in system.closed_form_with_slopes:
+            (z[slot],), slopes = formula(z)
+            tangents[slot] = np.nan_to_num(slopes, posinf=0, neginf=0) @ tangents[formula.columns]
+        residuals, derivatives = static(z)
+        partial = np.zeros((len(residuals), system.length))
+        partial[static.rows, static.columns] = derivatives
+        moving = tangents.any(axis=1)
+        sizes = np.abs(partial[:, system.steady]) @ np.abs(z[system.steady])
+        return np.array(residuals), partial[:, moving] @ tangents[moving], sizes
 
-    start = np.array([z[slot] for slot in slots])
-    root, converged = find_root(evaluate, start, exact_jacobian=not system.closed_form)
+    root, converged = find_root(evaluate, np.array([z[slot] for slot in slots]))
     snapped = np.where(np.abs(root) < ROUNDING, 0.0, root)
     residuals = evaluate(snapped)[0]
     if not np.isfinite(residuals).all():

@@ -44,11 +44,12 @@ class System:
         self.constant_slot = {name: self.steady.stop + k for k, name in enumerate(constants)}
         self.length = self.steady.stop + len(constants)
 
-        self._residuals, self._targets = form.residuals, model._targets
+        self.residuals, self._targets = form.residuals, model._targets
         self.dynamic = Compiled(form.residuals, self.slot, self.steady_start)
         self.structure = Structure(self.dynamic.rows, self.dynamic.columns, n, len(self.shocks))
         formulas = [(p, value) for p, value in model._values.items() if isinstance(value, sp.Expr)]
         self.formulas = self._recipe(formulas)
+        self._closed_form = model._closed_form
         self.closed_form = self._recipe(model._closed_form)
         self.guess = self._recipe(model._guess)
         self.auxiliary = self._recipe([(v, meaning) for meaning, v in form.auxiliaries.items()])
@@ -75,10 +76,10 @@ class System:
         kind = "parameters=" if isinstance(symbol, Parameter) else "an equation"
         raise HabitcourseError(f"{symbol} is used but has no value. Give it one in {kind}.")
 
-    def _recipe(self, assignments: list[tuple[sp.Symbol, sp.Expr]]) -> Recipe:
+    def _recipe(self, assignments: list[tuple[sp.Symbol, sp.Expr]], unknowns: int = 0) -> Recipe:
         slot = self.static_slot
         return [
-            (getattr(key, "base", key.name), slot(key), Compiled([value], slot))
+            (getattr(key, "base", key.name), slot(key), Compiled([value], slot, unknowns))
             for key, value in assignments
         ]
 
@@ -86,7 +87,11 @@ class System:
     def static(self) -> Compiled:
         """The steady-state equations and the calibration targets, for a numerical search."""
         targets = [target.residual for target in self._targets.values()]
-        return Compiled([*self._residuals, *targets], self.static_slot, self.length)
+        return Compiled([*self.residuals, *targets], self.static_slot, self.length)
+
+    @cached_property
+    def closed_form_with_slopes(self) -> Recipe:
+        return self._recipe(self._closed_form, self.length)
 
     def jacobian(self, derivatives: list[float]) -> np.ndarray:
         """The derivatives of the equations with respect to x(-1), x, x(+1) and the shocks."""

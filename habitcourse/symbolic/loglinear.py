@@ -140,7 +140,7 @@ class _Board:
         return self.brackets[expression]
 
     def shares(self, log: sp.Expr) -> tuple[list[Step], sp.Expr]:
-        """The log of a sum of products, where a Taylor expansion by variable would be unreadable."""
+        """The log of a sum of products, whose Taylor expansion would be unreadable."""
         moving = Terms(*(self.term(term)[1] for term in _summands(log.args[0])))
         change = Factors(1 / self.bar(log.args[0]), moving)
         line = Terms(self.bar(log), change)
