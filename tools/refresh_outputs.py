@@ -17,11 +17,7 @@ METADATA = {
 }
 
 
-def refresh(path: Path) -> None:
-    notebook = nbformat.read(path, as_version=4)
-    NotebookClient(
-        notebook, kernel_name="python3", timeout=600, record_timing=False, coalesce_streams=True
-    ).execute(cwd=path.parent)
+def keep_text_only(notebook: nbformat.NotebookNode) -> None:
     notebook.metadata = nbformat.from_dict(METADATA)
     for number, cell in enumerate(notebook.cells):
         cell.id = f"cell-{number}"
@@ -29,6 +25,14 @@ def refresh(path: Path) -> None:
             if "data" in output:
                 output.data = {kind: output.data[kind] for kind in KEPT if kind in output.data}
                 output.metadata = {}
+
+
+def refresh(path: Path) -> None:
+    notebook = nbformat.read(path, as_version=4)
+    NotebookClient(
+        notebook, kernel_name="python3", timeout=600, record_timing=False, coalesce_streams=True
+    ).execute(cwd=path.parent)
+    keep_text_only(notebook)
     nbformat.write(notebook, path)
 
 

@@ -4,7 +4,7 @@ import io
 import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import matplotlib
 import pandas as pd
@@ -14,7 +14,7 @@ from matplotlib.ticker import MaxNLocator
 from habitcourse.errors import HabitcourseError, unknown_name
 from habitcourse.plots.style import figure_style
 
-Cases = pd.DataFrame | Mapping[Any, pd.DataFrame]
+Cases: TypeAlias = pd.DataFrame | Mapping[Any, pd.DataFrame]
 
 
 def as_cases(

@@ -8,7 +8,7 @@ DASHES = ["-", "--", "-.", ":", (0, (6, 1.5)), (0, (3, 1, 1, 1, 1, 1)), (0, (1, 
 
 
 def figure_style() -> dict[Any, Any]:
-    from matplotlib import cycler
+    from cycler import cycler
 
     return {
         "axes.prop_cycle": cycler(color=COLOURS, linestyle=DASHES),

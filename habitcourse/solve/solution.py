@@ -2,9 +2,9 @@
 
 import math
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from numbers import Integral
+from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -37,7 +37,8 @@ class Solution:
     """The first-order solution of a model, from ``Model.solve``.
 
     Results are in ``"percent"`` of the steady state (100 x where that is zero) unless ``units``
-    is ``"level"``, which gives x less its steady state, as Dynare does.
+    is ``"level"``, which gives x less its steady state, as Dynare does. Correlations and
+    variance shares leave out variables that never move.
     """
 
     # In levels, x_t = transition @ x_{t-1}[states] + impact @ e_t; auxiliary variables come last.
@@ -58,6 +59,15 @@ class Solution:
     @property
     def states(self) -> np.ndarray:
         return self.steady.model.system.structure.states
+
+    @property
+    def logged(self) -> np.ndarray:
+        """Which variables, auxiliary ones included, have a log deviation."""
+        return np.abs(self.steady.array) >= ROUNDING
+
+    @property
+    def has_unit_root(self) -> bool:
+        return bool((np.abs(self.roots - 1) <= 1e-6).any())
 
     def scale(self, units: str) -> np.ndarray:
         """What turns deviations in levels into ``units``, for the model's own variables."""
@@ -107,11 +117,46 @@ class Solution:
             path[t] += self.transition @ path[t - 1, states]
         return path
 
+    def deviations(self, innovations: np.ndarray, units: str) -> np.ndarray:
+        """The model's own variables along that path, in ``units``."""
+        return self.propagate(innovations)[:, : len(self.names)] * self.scale(units)
+
+    def innovations(self, shocks: Mapping[Any, Any], periods: int) -> np.ndarray:
+        """One row a period, and at least ``periods``, from each shock's values from period 0 on."""
+        check_count("periods", periods)
+        if not isinstance(shocks, Mapping):
+            raise HabitcourseError(f'Give the shocks as {{"name": values}}, not {shocks!r}.')
+        columns = {}
+        for shock, given in shocks.items():
+            if str(shock) not in self.shocks:
+                raise unknown_name("shock", str(shock), self.shocks)
+            values = np.atleast_1d(np.array(given, dtype=object))
+            if not all(isinstance(x, Real) and math.isfinite(x) for x in values):
+                raise HabitcourseError(
+                    f"Give {shock} a finite number, or a list of them with one for each period."
+                )
+            columns[self.shocks.index(str(shock))] = values
+        table = np.zeros((max([periods, *map(len, columns.values())]), len(self.shocks)))
+        for k, values in columns.items():
+            table[: len(values), k] = values
+        return table
+
+    def path(
+        self, shocks: Mapping[Any, Any], *, periods: int = 40, units: str = "percent"
+    ) -> "pd.DataFrame":
+        """The path from the steady state when each of the given innovations comes as a surprise.
+
+        ``{"e_a": [0.01, 0, -0.02]}`` gives a shock's values in periods 0, 1 and 2.
+        """
+        return self.table(
+            self.deviations(self.innovations(shocks, periods)[:periods], units), units
+        )
+
     def responses(self, shock: str, size: float | None, periods: int, units: str) -> np.ndarray:
         check_count("periods", periods)
         innovations = np.zeros((periods, len(self.shocks)))
         innovations[0] = self.impulse(shock, size)
-        return self.propagate(innovations)[:, : len(self.names)] * self.scale(units)
+        return self.deviations(innovations, units)
 
     def irf(
         self, shock: str, *, size: float | None = None, periods: int = 40, units: str = "percent"
@@ -132,8 +177,8 @@ class Solution:
         """A simulated path with normal shocks, after ``burn_in`` periods from the steady state."""
         check_count("periods", periods)
         check_count("burn_in", burn_in, least=0)
-        path = self.propagate(self.draw_innovations(burn_in + periods, seed))
-        return self.table(path[burn_in:, : len(self.names)] * self.scale(units), units)
+        path = self.deviations(self.draw_innovations(burn_in + periods, seed), units)
+        return self.table(path[burn_in:], units)
 
     def decision_rules(self, units: str = "percent") -> "pd.DataFrame":
         """Each variable's coefficients on last period's states and on the shocks.
@@ -161,12 +206,12 @@ class Solution:
         ]
 
     def _varying(self, variance: np.ndarray, stationary: np.ndarray) -> np.ndarray:
-        """The variables whose correlations exist; a notice names the rest."""
+        """The variables whose correlations exist: not constant, and with no unit root."""
         relative = variance * self.scale("percent") ** 2
         kept = stationary & (relative > 1e-20 * relative[stationary].max(initial=0))
-        if not kept.all():
-            names = ", ".join(np.array(self.names)[~kept])
-            message = f"Left out, because they have a unit root or do not vary: {names}."
+        if not stationary.all():
+            names = ", ".join(np.array(self.names)[~stationary])
+            message = f"Left out, because a unit root makes their variance infinite: {names}."
             warnings.warn(message, HabitcourseWarning, stacklevel=3)
         return np.flatnonzero(kept)
 

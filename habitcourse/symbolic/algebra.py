@@ -163,7 +163,7 @@ def weighted_sum(weights: dict[sp.Expr, sp.Expr]) -> sp.Expr:
     if has_minus(next(iter(inner.values()))):
         shared, inner = -shared, {atom: tidy(-weight) for atom, weight in inner.items()}
     if shared in (1, -1):
-        return Terms(*(Factors(weight, atom) for atom, weight in weights.items()))
+        return Terms(*plus_first([Factors(weight, atom) for atom, weight in weights.items()]))
     return shared * Terms(*(Factors(weight, atom) for atom, weight in inner.items()))
 
 
@@ -186,7 +186,8 @@ def plus_first(terms: list[sp.Expr]) -> list[sp.Expr]:
 def isolate(equation: Equation, unknown: sp.Expr) -> sp.Expr:
     """Solve an equation for one symbol or subexpression, undoing one operation at a time."""
     marker = sp.Dummy(positive=unknown.is_positive)
-    hidden, masked = {}, {}
+    hidden: dict[sp.Expr, sp.Dummy] = {}
+    masked = {}
     for node in equation.atoms(E) - {unknown}:
         outside, inside = node.argument.as_independent(unknown, as_Add=False)[::-1]
         if not is_known(outside, node.date):

@@ -57,7 +57,7 @@ def break_lines(tex: str, room: float) -> list[str]:
             if used > 0.2 * room and (factor or not opening):
                 overflow = 10 * max(0, used - room)
                 cuts.append((overflow + 45 * depth + 60 * factor - used, position, depth, factor))
-        braces += (token == "{") - (token == "}")
+        braces += (token in "{([") - (token in "})]")
         depth += token.startswith(r"\left") - token.startswith(r"\right")
         position += len(token)
     if not cuts:

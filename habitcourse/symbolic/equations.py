@@ -73,9 +73,7 @@ class E(sp.Expr):
 
     def __new__(cls, argument: Any, date: Any = 0) -> sp.Expr:
         argument, date = as_expression(argument), as_expression(date)
-        known, unknown = [], []
-        for factor in sp.Mul.make_args(argument):
-            (known if is_known(factor, date) else unknown).append(factor)
+        known, unknown = sp.sift(sp.Mul.make_args(argument), lambda f: is_known(f, date), True)
         if not unknown:
             return argument
         grown = {(base.base, -power) for base, power in map(_dated_power, unknown) if base}

@@ -48,7 +48,8 @@ class Lagrangian:
         """
         choice = self._checked(choice)
         appearances = {v.shift for v in dated(self.period) if v.base == choice.base}
-        steps, slopes = [], []
+        steps: list[Step] = []
+        slopes: list[sp.Expr] = []
         for date in sorted({choice.shift - appearance for appearance in appearances}):
             terms = [_terms_with(shift(term, date), choice) for term in self.terms]
             weight = self._discount_to(date)

@@ -262,7 +262,7 @@ def _multiplied_out(side: sp.Expr) -> sp.Expr:
         if isinstance(factor, E):
             terms = [E(t, factor.date) for t in sp.Add.make_args(_multiplied_out(factor.argument))]
         else:
-            terms = factor.args if _is_long_sum(factor) else ()
+            terms = list(factor.args) if _is_long_sum(factor) else []
         if len(terms) > 1 and any(len(dated(term)) > 2 for term in terms):
             return sp.Add(*(merge_powers(side / factor * term) for term in terms))
     return side

@@ -1,5 +1,6 @@
 """LaTeX as economists write it: 1 - chi, coefficients first, and E_t last."""
 
+import re
 from itertools import permutations
 from typing import Any
 
@@ -134,8 +135,10 @@ class _Blackboard(LatexPrinter):
 
     def _bracket(self, node: sp.Expr) -> str:
         inside = self._print(node)
-        nested = r"\left(" in inside and r"\left[" not in inside
-        return rf"\left[{inside}\right]" if nested else rf"\left({inside}\right)"
+        opening, closing = "[]" if "(" in inside and "[" not in inside else "()"
+        if len(inside) < 50 and not re.search(r"\\frac|\\sum|\\int|\\left|\^", inside):
+            return opening + inside + closing
+        return rf"\left{opening}{inside}\right{closing}"
 
     def _join(self, factors: list[sp.Expr], alone: bool) -> str:
         if alone and len(factors) == 1:
@@ -214,4 +217,5 @@ class _Blackboard(LatexPrinter):
         (argument,) = node.args
         if argument.is_Symbol:
             return rf"\ln {self._print(argument)}"
-        return rf"\ln\!{self._bracket(argument)}"
+        bracket = self._bracket(argument)
+        return r"\ln" + r"\!" * bracket.startswith(r"\left") + bracket

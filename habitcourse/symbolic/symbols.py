@@ -1,7 +1,6 @@
 """Parameters and dated variables: sympy symbols that know their date, range and TeX label."""
 
 from dataclasses import astuple, dataclass, replace
-from functools import cache
 from typing import Any, Self
 
 import sympy as sp
@@ -9,6 +8,8 @@ import sympy as sp
 from habitcourse.errors import HabitcourseError
 from habitcourse.symbolic.interval import POSITIVE, REAL, Interval, interval
 from habitcourse.symbolic.labels import decorate, default_label, shock_label
+
+_MADE: dict[tuple[Any, ...], Any] = {}
 
 
 @dataclass(frozen=True)
@@ -67,8 +68,13 @@ class Declared(sp.Symbol):
         return _symbol, (type(self), self.declaration, self.shift)
 
 
-@cache
 def _symbol(kind: Any, declaration: Declaration, shift: Any) -> Any:
+    if (kind, declaration, shift) not in _MADE:
+        _MADE[kind, declaration, shift] = _new_symbol(kind, declaration, shift)
+    return _MADE[kind, declaration, shift]
+
+
+def _new_symbol(kind: Any, declaration: Declaration, shift: Any) -> Any:
     name = kind._spell(declaration.name, shift)
     symbol = sp.Symbol.__xnew__(kind, name, **interval(declaration.within).assumptions)
     symbol.declaration, symbol.shift = declaration, shift

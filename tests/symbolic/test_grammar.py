@@ -6,8 +6,8 @@ import pytest
 import sympy as sp
 
 from habitcourse.errors import HabitcourseError
-from habitcourse.symbolic.grammar import ExpressionError, parse_equation, parse_expression
 from habitcourse.symbolic.equations import E
+from habitcourse.symbolic.grammar import ExpressionError, parse_equation, parse_expression
 from habitcourse.symbolic.symbols import Variable
 
 c = Variable("c")

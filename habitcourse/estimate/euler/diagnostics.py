@@ -13,9 +13,10 @@ WIDE = {"alpha": 0.15, "beta": 0.05, "gamma": 2.0, "sigma2": 0.01}
 DOMINANT_LEVERAGE = 0.5
 
 
-def is_degenerate(theta: np.ndarray) -> bool:
+def distance_from_degenerate(theta: np.ndarray) -> float:
+    """Below 1 a minimum is taken to be the degenerate point, and below 2 to be near it."""
     alpha, beta, gamma = theta[:3]
-    return bool(abs(gamma - 1) < 0.15 and abs(alpha * beta - 1) < 0.1)
+    return max(abs(gamma - 1) / 0.15, abs(alpha * beta - 1) / 0.1)
 
 
 def negative_share(sample: Sample, theta: np.ndarray) -> float:
@@ -36,7 +37,7 @@ def negative_share(sample: Sample, theta: np.ndarray) -> float:
 def defects(problem: Problem, minimum: Minimum) -> list[str]:
     """Reasons to think that a low criterion is an artefact and not a good fit."""
     theta, found = minimum.theta, []
-    if is_degenerate(theta):
+    if distance_from_degenerate(theta) < 1:
         found.append(
             "The estimate is at or near the degenerate point gamma = 1, alpha * beta = 1, where "
             "marginal utility is zero and the equation holds for any data. It is no evidence of "
@@ -66,6 +67,11 @@ def about_the_estimate(sample: Sample, theta: np.ndarray, free: pd.DataFrame) ->
                 f"{name} is on the {side} bound of the search, {bound:.4g}, where standard errors "
                 "and the J test lose their usual meaning. Use the confidence sets."
             )
+    if 1 <= distance_from_degenerate(theta) < 2:
+        notes.append(
+            "The estimate is not far from the degenerate point gamma = 1, alpha * beta = 1, where "
+            "the equation holds for any data. Use the confidence sets."
+        )
     growth_variance = sample.log_growth[1].var()
     if 2 * theta[3] > growth_variance * (1 + 6 / np.sqrt(len(sample.rows))):
         notes.append(

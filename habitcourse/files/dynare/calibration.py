@@ -11,17 +11,16 @@ import sympy as sp
 from habitcourse.files.dynare.matlab import Matlab
 from habitcourse.files.dynare.source import Span
 from habitcourse.files.dynare.statements import (
-    DECLARATIONS,
+    COMPILED,
     NAME,
     REFUSED,
+    REWRITING,
     SOLVING,
     Statement,
     split_assignment,
 )
 from habitcourse.files.dynare.values import Known, Value, Values, needed
 
-# Dynare compiles these before it runs anything, so they count wherever they stand.
-_COMPILED = DECLARATIONS | {"model", "steady_state_model", "predetermined_variables"}
 _SHOCK_ENTRY = re.compile(rf"(?i:(var|corr))\s+({NAME})(?:\s*,\s*({NAME}))?\s*(=|\Z)")
 
 
@@ -43,9 +42,9 @@ class Calibration:
     def run(self, statements: list[Statement]) -> None:
         for statement in statements:
             word, span = statement.word, statement.span
-            if word in _COMPILED:
+            if word in COMPILED:
                 continue
-            if self.solver:
+            if self.solver and word not in REWRITING:
                 self._skip(word, span)
             elif word in REFUSED:
                 raise span.error(f"{word} is refused, because {REFUSED[word]}.")

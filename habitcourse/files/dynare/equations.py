@@ -9,9 +9,10 @@ from habitcourse.errors import HabitcourseError, unknown_name
 from habitcourse.files.dynare.source import MAX_CHARACTERS, Span
 from habitcourse.files.dynare.statements import STRING, labels, split_assignment
 from habitcourse.files.dynare.values import located
+from habitcourse.solve.steady import SteadyState
 from habitcourse.symbolic.equations import Equation, shift
 from habitcourse.symbolic.grammar import parse_equation, parse_expression
-from habitcourse.symbolic.symbols import Parameter
+from habitcourse.symbolic.symbols import Declared, Parameter, Shock
 
 _TAG = re.compile(rf"\[((?:{STRING}|[^\]'\"])*+)\]")
 
@@ -19,6 +20,12 @@ _TAG = re.compile(rf"\[((?:{STRING}|[^\]'\"])*+)\]")
 def _undeclared(name: str, known: list[str]) -> HabitcourseError:
     hint = str(unknown_name("declared variable, shock or parameter", name, known))
     return HabitcourseError(hint.partition(" Choose from")[0])
+
+
+def steady_value(expression: sp.Expr, steady: SteadyState) -> float:
+    symbols = expression.free_symbols
+    point = {s: sp.Float(0 if isinstance(s, Shock) else steady[s.base]) for s in symbols}
+    return float(expression.xreplace(point))
 
 
 class ModelBlock:
@@ -108,4 +115,14 @@ def steady_state_formulas(
             value = parse_expression(formula.text, resolve, exact=False)
         assigned[name] = targets[name]
         formulas.append((assigned[name], value))
-    return formulas
+    return _without_idle_temporaries(formulas)
+
+
+def _without_idle_temporaries(formulas: list[tuple[sp.Symbol, sp.Expr]]) -> list:
+    """Dynare does not mind if a temporary that nothing uses is infinite or undefined."""
+    kept, used = [], set()
+    for symbol, formula in reversed(formulas):
+        if isinstance(symbol, Declared) or symbol in used:
+            kept.append((symbol, formula))
+            used |= formula.free_symbols
+    return kept[::-1]

@@ -7,6 +7,7 @@ makes its target unknown, and a statement that could reach into Dynare's own dat
 import os
 import re
 from dataclasses import dataclass, replace
+from itertools import accumulate
 
 from habitcourse.files.dynare.source import File, ModFileError, Span
 from habitcourse.files.dynare.statements import NAME, STRING
@@ -19,18 +20,33 @@ _CONTROL = re.compile(
     r"|(?P<close>end(?:if|for|while|switch|function|_try_catch)?))\b"
 )
 _SET_PARAMETER = re.compile(rf"""set_param_value\s*\(\s*['"]({NAME})['"]\s*,(.*)\)""", re.DOTALL)
-_ASSIGNMENT = re.compile(
-    rf"({NAME}(?:\.\w+|\.?\([^=]*?\)|\{{[^=]*?\}})*+|\[[^=\[\]]*\])\s*([-+*/^]?=(?!=)|\+\+|--)"
-)
+_TARGET = re.compile(rf"(?<![\w.])({NAME}[\w.]*+|\[[^\[\]]*\])\s*+(?:[-+*/^]?=(?!=)|\+\+|--)")
 _REACHES_IN = set(
-    """eval evalc evalin assignin feval run source load error set_param_value set_parameters
-    set_all_parameters set_shock_stderr_value set_shock_skew_value""".split()
+    [
+        "eval",
+        "evalc",
+        "evalin",
+        "assignin",
+        "feval",
+        "run",
+        "source",
+        "load",
+        "set_param_value",
+        "set_parameters",
+        "set_all_parameters",
+        "set_shock_stderr_value",
+        "set_shock_skew_value",
+    ]
 )
 _HARMLESS = re.compile(
     r"clc|clf|clear\w*|close|figure|tic|toc|format|pause|beep|drawnow|hold|grid|who|whos|diary"
     r"|warning|otherwise|catch|break|continue|collect_latex_files|(write|print)_\w+|send_\w+"
     r"|M_|oo_|options_"
 )
+
+
+def _names(code: str) -> list[str]:
+    return list(dict.fromkeys(re.findall(rf"(?<![\w.]){NAME}", code)))
 
 
 @dataclass
@@ -66,8 +82,7 @@ class Matlab:
         if (call := _SET_PARAMETER.fullmatch(span.text)) and call[1] in self.parameters:
             self.set_parameter(call[1], self._evaluate(span.cut(*call.span(2)), call[1]), span)
             return True
-        target = _ASSIGNMENT.match(span.text)
-        if self.runs and target and target[1].isidentifier() and target[2] == "=":
+        if self.runs and (target := re.match(rf"({NAME})\s*=(?!=)", span.text)):
             name = target[1]
             value = self._evaluate(span.cut(target.end()), name)
             self._skip(span, is_whole=True)
@@ -110,27 +125,32 @@ class Matlab:
             branch.runs = False if branch.has_run else None
 
     def _skip(self, span: Span, is_whole: bool) -> None:
-        code = re.sub(rf"(?<![\w)\]}}.'])(?:{STRING})", "", span.text)
-        targets = [found[1] for found in _ASSIGNMENT.finditer(code)]
-        names = re.findall(rf"(?<![\w.]){NAME}", code)
-        for name in names:
+        code = re.sub(rf"(?<![\w)\]}}.'])(?:{STRING})", "0", span.text)
+        depths = accumulate((letter in "({") - (letter in ")}") for letter in code)
+        outer = "".join(
+            x for x, depth in zip(code, depths, strict=True) if not (depth or x in ")}")
+        )
+        targets = _names(" ".join(_TARGET.findall(outer)))
+        for name in _names(code):
             if name in self.values.workspace or name in targets:
                 continue
-            script = span.source.main.path.with_name(f"{name}.m")
-            if os.path.isfile(script):
-                changes = not targets or re.search(r"M_|set_param", File.read(script).text)
-            elif name == "error" or name == "load" and targets:
-                changes = name == "error" and self.runs
-            else:
-                is_script = (
-                    is_whole and code.rstrip("() ") == name and not _HARMLESS.fullmatch(name)
-                )
-                changes = name in _REACHES_IN or is_script and name not in self.parameters
-            if changes:
+            if self._could_change_the_model(name, span, bool(targets)) or (
+                is_whole and code.rstrip("() ") == name and not self._is_harmless(name)
+            ):
                 raise span.error(f"`{name}` is MATLAB code that could change the model. {REMEDY}")
-        for target in targets:
-            for name in re.findall(rf"(?<![\w.]){NAME}", target)[: None if "[" in target else 1]:
-                if name in ("M_", "oo_"):
-                    raise span.error(f"This changes Dynare's {name} directly. {REMEDY}")
-                reason = f"{name} is computed by MATLAB code. {REMEDY}"
-                self.values.workspace[name] = span.error(reason)
+        for name in targets:
+            if name in ("M_", "oo_"):
+                raise span.error(f"This changes Dynare's {name} directly. {REMEDY}")
+            self.values.workspace[name] = span.error(f"{name} is computed by MATLAB code. {REMEDY}")
+
+    def _is_harmless(self, word: str) -> bool:
+        """A word that stands alone is the name of a script, unless it is known not to be."""
+        return bool(_HARMLESS.fullmatch(word)) or word in self.parameters
+
+    def _could_change_the_model(self, function: str, span: Span, is_assigned: bool) -> bool:
+        path = span.source.main.path.with_name(f"{function}.m")
+        if os.path.isfile(path):
+            return not is_assigned or bool(re.search(r"M_|set_param", File.read(path).text))
+        if function == "error":
+            return bool(self.runs)
+        return function in _REACHES_IN and not (function == "load" and is_assigned)

@@ -4,6 +4,7 @@ import math
 import os
 import re
 import warnings
+from collections import Counter
 from itertools import accumulate
 from pathlib import Path
 
@@ -11,12 +12,11 @@ import sympy as sp
 
 from habitcourse.errors import HabitcourseError, HabitcourseWarning
 from habitcourse.files.dynare.calibration import Calibration
-from habitcourse.files.dynare.equations import ModelBlock, steady_state_formulas
+from habitcourse.files.dynare.equations import ModelBlock, steady_state_formulas, steady_value
 from habitcourse.files.dynare.macros import expand_macros
 from habitcourse.files.dynare.source import ModFileError, Span
 from habitcourse.files.dynare.statements import (
     DECLARATIONS,
-    NAME,
     Statement,
     declared_names,
     split_assignment,
@@ -24,8 +24,9 @@ from habitcourse.files.dynare.statements import (
 )
 from habitcourse.files.dynare.values import Value, needed
 from habitcourse.solve.model import Model
+from habitcourse.symbolic.grammar import FUNCTIONS
 from habitcourse.symbolic.interval import REAL
-from habitcourse.symbolic.symbols import Parameter, Shock, SteadyValue, Variable
+from habitcourse.symbolic.symbols import Parameter, Shock, Variable
 
 MAX_VARIABLES = 2000
 _DYNARE_TOLERANCE = 1e-5
@@ -87,6 +88,7 @@ class _Reader:
         self.kinds: dict[str, str] = {}
         self.symbols: dict[str, sp.Symbol] = {}
         self.declared_at: dict[str, Span] = {}
+        self.counts: Counter[str] = Counter()
         for statement in statements:
             if statement.word in DECLARATIONS:
                 self._declare(statement)
@@ -101,6 +103,11 @@ class _Reader:
         kind = statement.word.removesuffix("_det")
         for span, tex, description in declared_names(statement):
             name = span.text
+            if kind != "parameters" and name.lower() in FUNCTIONS:
+                raise span.error(f"{name} is the name of a function. Choose another.")
+            self.counts[kind] += 1
+            if kind != "parameters" and self.counts[kind] > MAX_VARIABLES:
+                raise span.error(f"A model is limited to {MAX_VARIABLES:,} names in {kind}.")
             if self.kinds.setdefault(name, kind) != kind:
                 raise span.error(f"{name} is already declared in {self.kinds[name]}.")
             if kind == "var":
@@ -259,13 +266,8 @@ class _Reader:
                     "gives another model. Use two names, or reorder the block."
                 )
         for name, kink in kinks:
-            point = {
-                s: sp.Float(0 if isinstance(s, Shock) else steady[s.base])
-                for s in kink.free_symbols
-            }
-            first, second, *_ = sorted(
-                (side.xreplace(point) for side in kink.args), reverse=isinstance(kink, sp.Max)
-            )
+            sides = [steady_value(side, steady) for side in kink.args]
+            first, second, *_ = sorted(sides, reverse=isinstance(kink, sp.Max))
             if math.isclose(first, second, abs_tol=1e-12):
                 raise block.spans[name].error(
                     "The steady state is at the kink of a max or min, where there is no derivative."

@@ -1,8 +1,10 @@
 """The text of a .mod file and its includes, remembering where each character came from."""
 
 import codecs
+import re
 from bisect import bisect_right
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 
 from habitcourse.errors import HabitcourseError
@@ -40,11 +42,15 @@ class File:
                 text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
         return cls(path, text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a"))
 
+    @cached_property
+    def _line_starts(self) -> list[int]:
+        return [0, *(found.end() for found in re.finditer("\n", self.text))]
+
     def line(self, offset: int) -> int:
-        return self.text.count("\n", 0, offset) + 1
+        return bisect_right(self._line_starts, offset)
 
     def error(self, reason: str, offset: int) -> ModFileError:
-        column = offset - self.text.rfind("\n", 0, offset)
+        column = offset - self._line_starts[self.line(offset) - 1] + 1
         place = f"{self.path}:{self.line(offset)}:{column}"
         return ModFileError(f"{place}: {reason}\n{point_at(self.text, offset)}")
 

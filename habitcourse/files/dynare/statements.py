@@ -12,10 +12,23 @@ from habitcourse.files.dynare.source import ModFileError, Source, Span
 
 DECLARATIONS = {"var", "varexo", "varexo_det", "parameters"}
 SOLVING = set(
-    """stoch_simul estimation simul perfect_foresight_setup perfect_foresight_solver extended_path
-    perfect_foresight_with_expectation_errors_setup method_of_moments identification
-    dynare_sensitivity calib_smoother""".split()
+    [
+        "stoch_simul",
+        "estimation",
+        "simul",
+        "perfect_foresight_setup",
+        "perfect_foresight_solver",
+        "extended_path",
+        "perfect_foresight_with_expectation_errors_setup",
+        "method_of_moments",
+        "identification",
+        "dynare_sensitivity",
+        "calib_smoother",
+    ]
 )
+# Dynare compiles these before it runs anything, so they count wherever they stand.
+COMPILED = DECLARATIONS | {"model", "steady_state_model", "predetermined_variables"}
+REWRITING = {"change_type", "var_remove", "model_remove", "model_replace"}
 _REASONS = {
     "optimal policy adds equations or chooses parameters": """ramsey_model ramsey_policy
         ramsey_constraints discretionary_policy osr""",
@@ -25,26 +38,86 @@ _REASONS = {
     "it calls MATLAB code from the model": "external_function",
     "it takes values from another file": "load_params_and_steady_state initval_file",
     "it changes parameters on the way to the steady state": "homotopy_setup",
-    "it rewrites the model": """change_type var_remove model_remove model_replace pac_model
-        var_model var_expectation_model trend_component_model markov_switching""",
+    "it rewrites the model": " ".join(REWRITING),
+    "it belongs to another kind of model": """pac_model var_model var_expectation_model
+        trend_component_model markov_switching""",
     "it is an obsolete way to give variances. Use a shocks block": "sigma_e",
 }
 REFUSED = {word: reason for reason, words in _REASONS.items() for word in words.split()}
 _BLOCKS = set(
-    """model steady_state_model initval endval histval shocks mshocks estimated_params
-    estimated_params_init estimated_params_bounds estimated_params_remove observation_trends
-    deterministic_trends optim_weights osr_params_bounds homotopy_setup conditional_forecast_paths
-    svar_identification moment_calibration irf_calibration ramsey_constraints shock_groups epilogue
-    init2shocks matched_moments matched_irfs matched_irfs_weights occbin_constraints generate_irfs
-    filter_initial_state heteroskedastic_shocks model_replace""".split()
+    [
+        "model",
+        "steady_state_model",
+        "initval",
+        "endval",
+        "histval",
+        "shocks",
+        "mshocks",
+        "estimated_params",
+        "estimated_params_init",
+        "estimated_params_bounds",
+        "estimated_params_remove",
+        "observation_trends",
+        "deterministic_trends",
+        "optim_weights",
+        "osr_params_bounds",
+        "homotopy_setup",
+        "conditional_forecast_paths",
+        "svar_identification",
+        "moment_calibration",
+        "irf_calibration",
+        "ramsey_constraints",
+        "shock_groups",
+        "epilogue",
+        "init2shocks",
+        "matched_moments",
+        "matched_irfs",
+        "matched_irfs_weights",
+        "occbin_constraints",
+        "generate_irfs",
+        "filter_initial_state",
+        "heteroskedastic_shocks",
+        "model_replace",
+    ]
 )
 _COMMANDS = set(
-    """predetermined_variables steady check resid varobs varexobs periods dsample rplot forecast
-    model_info model_diagnostics model_options model_local_variable model_comparison dynasave
-    dynatype unit_root_vars planner_objective evaluate_planner_objective osr_params histval_file
-    save_params_and_steady_state shock_decomposition realtime_shock_decomposition bvar_density
-    plot_shock_decomposition initial_condition_decomposition conditional_forecast bvar_forecast
-    plot_conditional_forecast smoother2histval prior_function posterior_function verbatim""".split()
+    [
+        "predetermined_variables",
+        "steady",
+        "check",
+        "resid",
+        "varobs",
+        "varexobs",
+        "periods",
+        "dsample",
+        "rplot",
+        "forecast",
+        "model_info",
+        "model_diagnostics",
+        "model_options",
+        "model_local_variable",
+        "model_comparison",
+        "dynasave",
+        "dynatype",
+        "unit_root_vars",
+        "planner_objective",
+        "evaluate_planner_objective",
+        "osr_params",
+        "histval_file",
+        "save_params_and_steady_state",
+        "shock_decomposition",
+        "realtime_shock_decomposition",
+        "bvar_density",
+        "plot_shock_decomposition",
+        "initial_condition_decomposition",
+        "conditional_forecast",
+        "bvar_forecast",
+        "plot_conditional_forecast",
+        "smoother2histval",
+        "prior_function",
+        "posterior_function",
+        "verbatim",
+    ]
 )
 KEYWORDS = DECLARATIONS | SOLVING | set(REFUSED) | _BLOCKS | _COMMANDS
 
@@ -116,10 +189,10 @@ def split_statements(source: Source) -> list[Statement]:
     statements: list[Statement] = []
     try:
         for statement in scanner.statements():
-            statements.append(statement)  # noqa: PERF402
+            statements.append(statement)
     except ModFileError:
-        # MATLAB that draws figures may defeat the scanner, and by then it no longer matters.
-        if not (scanner.in_matlab and any(statement.word in SOLVING for statement in statements)):
+        # Code that draws figures may defeat the scanner, and by then it no longer matters.
+        if scanner.word in COMPILED or not any(done.word in SOLVING for done in statements):
             raise
     return statements
 
@@ -129,12 +202,12 @@ class _Scanner:
         self.whole = Span("".join(source.pieces), 0, source)
         self.text = self.whole.text
         self.position = 0
-        self.in_matlab = False
+        self.word = ""
 
     def statements(self) -> Iterator[Statement]:
         declared: set[str] = set()
         while name := self._next_word():
-            word = name.lower()
+            word = self.word = name.lower()
             # Dynare's keywords ignore case, but people do call a parameter Sigma_e or check.
             if name in declared and word not in DECLARATIONS | _BLOCKS:
                 yield Statement("=", self._to_semicolon())
@@ -195,7 +268,6 @@ class _Scanner:
             yield from self._matlab_line()
 
     def _matlab_line(self) -> Iterator[Statement]:
-        self.in_matlab = True
         comments, opened = [], []
         for token in _MATLAB_TOKEN.finditer(self.text, self.position):
             if token.lastgroup == "comment":
@@ -211,6 +283,5 @@ class _Scanner:
                 if span.text:
                     yield Statement("matlab", span)
                 if token[0] in "\n":
-                    self.in_matlab = False
                     return
         raise self.whole.error("This bracket is never closed.", opened[0])
