@@ -46,7 +46,7 @@ def width(tex: str) -> float:
 
 def break_lines(tex: str, room: float) -> list[str]:
     """Break a formula before a sign or a bracket, as far outside other brackets as possible."""
-    if width(tex) <= room:
+    if width(tex) <= room or r"\begin" in tex:
         return [tex]
     braces, depth, position, cuts = 0, 0, 0, []
     for token in _TOKEN.findall(tex):
