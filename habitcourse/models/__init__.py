@@ -8,7 +8,7 @@ from habitcourse.errors import unknown_name
 if TYPE_CHECKING:
     from habitcourse.solve.model import Model
 
-NAMES = ("rbc_habit", "jaimovich_rebelo")
+NAMES = ("rbc_habit", "jaimovich_rebelo", "nk_habit")
 
 
 def course_model(name: str) -> "Model":
