@@ -8,7 +8,14 @@ from habitcourse.errors import unknown_name
 if TYPE_CHECKING:
     from habitcourse.solve.model import Model
 
-NAMES = ("rbc_habit", "jaimovich_rebelo", "nk_habit")
+NAMES = (
+    "rbc_habit",
+    "jaimovich_rebelo",
+    "deep_relative",
+    "deep_relative_capital",
+    "deep_additive",
+    "nk_habit",
+)
 
 
 def course_model(name: str) -> "Model":
