@@ -19,6 +19,7 @@ _EXPORTS = {
     "symbolic.derivation": "Derivation",
     "symbolic.equivalence": "assert_equivalent",
     "symbolic.lagrangian": "Lagrangian",
+    "symbolic.sums": "DiscountedSum",
     "symbolic.loglinear": "log_linearise",
     "solve.model": "Model",
     "solve.second_order": "second_order",

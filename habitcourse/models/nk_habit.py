@@ -1,7 +1,7 @@
 """Galí and Rabanal's (2004) New Keynesian model: habit, Calvo prices and wages, and indexation.
 
-Utility is G ln(C - b C(-1)) - zeta N^(1 + varphi) / (1 + varphi), with external habit. Output is
-A N and technology A is a random walk, so y and w are divided by A, lam is multiplied by it, and y
+Utility is G ln(C - b C(-1)) - zeta h^(1 + varphi) / (1 + varphi), with external habit. Output is
+A h and technology A is a random walk, so y and w are divided by A, lam is multiplied by it, and y
 is also hours. K and F are the discounted costs and revenues of one who resets a price or a wage.
 
 Two simplifications are exact to first order only. As in the paper, price dispersion wastes no
@@ -60,7 +60,8 @@ zeta = Parameter("zeta", "weight on the disutility of work")
 
 mu_p, mu_w = eps_p / (eps_p - 1), eps_w / (eps_w - 1)
 # Relative to the average: a price or wage just reset, and the growth of one that is only indexed.
-reset_price, reset_wage = K_p / F_p, (K_w / F_w) ** (1 / (1 + eps_w * varphi))
+reset_price = mu_p * K_p / F_p
+reset_wage = (mu_w * zeta * K_w / F_w) ** (1 / (1 + eps_w * varphi))
 x_p, x_w = pi(-1) ** eta_p / pi, pi(-1) ** eta_w / (pi * dw)
 
 
@@ -73,16 +74,15 @@ def index(reset: Expr, x: Expr, theta: Parameter, eps: Parameter) -> Equation:
 
 
 target = phi_pi * log(pi) + phi_y * log(dy)
-disutility = zeta * y ** (1 + varphi)
 
 equations = {
     "marginal utility": Equation(lam, G / (y - b * y(-1) / dA)),
     "bonds": Equation(lam, beta * R * E(lam(+1) / (dA(+1) * pi(+1)))),
-    "price costs": recursion(K_p, mu_p * exp(u) * lam * w * y, theta_p, x_p**-eps_p),
+    "price costs": recursion(K_p, exp(u) * lam * w * y, theta_p, x_p**-eps_p),
     "price revenues": recursion(F_p, lam * y, theta_p, x_p ** (1 - eps_p)),
     "price index": index(reset_price, x_p, theta_p, eps_p),
     "wage costs": recursion(
-        K_w, mu_w * exp(v) * disutility, theta_w, x_w ** (-eps_w * (1 + varphi))
+        K_w, exp(v) * y ** (1 + varphi), theta_w, x_w ** (-eps_w * (1 + varphi))
     ),
     "wage revenues": recursion(F_w, lam * w * y, theta_w, x_w ** (1 - eps_w)),
     "wage index": index(reset_wage, x_w, theta_w, eps_w),
@@ -104,9 +104,9 @@ steady_state = {
     lam: 1 / (1 - b),
     zeta: lam * w / mu_w,
     F_p: lam / (1 - beta * theta_p),
-    K_p: F_p,
+    K_p: F_p / mu_p,
     F_w: lam * w / (1 - beta * theta_w),
-    K_w: F_w,
+    K_w: 1 / (1 - beta * theta_w),
 }
 
 model = Model(
