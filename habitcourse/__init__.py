@@ -24,6 +24,7 @@ _EXPORTS = {
     "solve.model": "Model",
     "solve.second_order": "second_order",
     "solve.perfect_foresight": "perfect_foresight",
+    "models.two_country_rule": "feedback_rule",
     "loading": "load_model",
     "files.dynare.reader": "read_mod",
     "files.dynare.writer": "to_mod",

@@ -14,6 +14,8 @@ NAMES = (
     "deep_relative",
     "deep_relative_capital",
     "deep_additive",
+    "two_country",
+    "two_country_rule",
     "nk_habit",
 )
 
