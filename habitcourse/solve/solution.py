@@ -119,7 +119,11 @@ class Solution:
 
     def deviations(self, innovations: np.ndarray, units: str) -> np.ndarray:
         """The model's own variables along that path, in ``units``."""
-        return self.propagate(innovations)[:, : len(self.names)] * self.scale(units)
+        with np.errstate(over="ignore", invalid="ignore"):
+            path = self.propagate(innovations)[:, : len(self.names)] * self.scale(units)
+        if not np.isfinite(path).all():
+            raise HabitcourseError("The responses are too large to compute. Use a smaller shock.")
+        return path
 
     def innovations(self, shocks: Mapping[Any, Any], periods: int) -> np.ndarray:
         """One row a period, and at least ``periods``, from each shock's values from period 0 on."""

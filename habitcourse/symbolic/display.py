@@ -55,7 +55,8 @@ def break_lines(tex: str, room: float) -> list[str]:
             used = width(tex[:position])
             factor = opening and not tex[:position].endswith((" + ", " - ", "(", "["))
             if used > 0.2 * room and (factor or not opening):
-                overflow = 10 * max(0, used - room)
+                over = used + 1.2 * depth - room  # the brackets still open must close
+                overflow = 30 + 10 * over if over > 0 else 0
                 cuts.append((overflow + 45 * depth + 60 * factor - used, position, depth, factor))
         braces += (token in "{([") - (token in "})]")
         depth += token.startswith(r"\left") - token.startswith(r"\right")

@@ -1,0 +1,75 @@
+"""Every built page in headless Chromium, from file:// and with the network refused."""
+
+from pathlib import Path
+
+import pytest
+
+from tests.book.pages import chromium, open_page, problems_on
+
+pytestmark = pytest.mark.browser
+BOOK = Path(__file__).parents[2] / "book"
+PAGES = sorted(path.stem for path in BOOK.iterdir() if path.suffix in (".ipynb", ".md"))
+MODEL_CHAPTERS = """rbc_habit jaimovich_rebelo deep_relative deep_relative_capital deep_additive
+    two_country sticky_prices noisy_euler"""
+FAULTY_PAGE = r"""<article class="bd-article"><p>\(\frac{a}{b}\)</p><a href="gone.html">link</a>
+<img src="gone.png"><div class="math" style="width: 100px"><mjx-container>
+<mjx-math style="display: block; width: 900px">wide</mjx-math></mjx-container></div>
+<mjx-merror title="unbalanced"></mjx-merror><script>console.error("oops")</script></article>"""
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as running:
+        yield running
+
+
+def move_sliders(page):
+    """Take each slider to both ends, and return how many there are."""
+    figures = page.locator("figure.habit-slider").all()
+    for figure in figures:
+        pictures, readouts = [], []
+        for key in ("Home", "End"):
+            figure.locator("input").press(key)
+            pictures.append(figure.locator("[role=img]").screenshot())
+            readouts.append(figure.locator("label").inner_text())
+        assert pictures[0] != pictures[1]
+        assert readouts[0] != readouts[1]
+    return len(figures)
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_page(browser, site, name):
+    problems = []
+    with open_page(browser, site / "book" / f"{name}.html", problems) as page:
+        if page.locator(".math").count():
+            assert page.locator("mjx-container").count()
+        problems += problems_on(page)
+        assert move_sliders(page) >= (name in MODEL_CHAPTERS.split())
+    assert problems == []
+
+
+@pytest.mark.parametrize("name", ["index", "genindex", "search"])
+def test_generated_pages_load_offline(browser, site, name):
+    problems = []
+    open_page(browser, site / f"{name}.html", problems).close()
+    assert problems == []
+
+
+def test_a_solution_is_folded_until_it_is_opened(browser, site):
+    with open_page(browser, site / "book" / "what_is_a_habit.html", []) as page:
+        solution = page.locator(".solution").first
+        folded = solution.bounding_box()["height"]
+        solution.locator("button.toggle-button").first.click()
+        page.wait_for_function(
+            "height => document.querySelector('.solution').offsetHeight > 3 * height", arg=folded
+        )
+        assert solution.locator(".cell_output mjx-container").first.is_visible()
+
+
+def test_the_checks_can_fail(browser, tmp_path):
+    (tmp_path / "faulty.html").write_text(FAULTY_PAGE)
+    problems = []
+    with open_page(browser, tmp_path / "faulty.html", problems) as page:
+        problems += problems_on(page)
+    kinds = {problem.split()[0] for problem in problems}
+    assert kinds == {"console:", "broken", "maths", "raw", "image", "equation", "cut", "the"}

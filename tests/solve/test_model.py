@@ -1,0 +1,88 @@
+"""Steady states, calibration, and what a model says to bad input."""
+
+import math
+
+import pytest
+import sympy as sp
+
+import habitcourse as hc
+from habitcourse import Equation, Model
+from habitcourse.errors import ParameterError, SteadyStateError
+from habitcourse.models.rbc_habit import c, h, k, model, varrho, y
+
+
+def test_a_search_finds_the_closed_form():
+    exact = model.steady_state(chi=0.8).levels
+    blank = model.replace(
+        steady_state=[(hc.Parameter("gbar"), sp.Float(exact["g"]))], guess={k: 10, h: 0.5, c: 0.5}
+    )
+    assert dict(blank.steady_state(chi=0.8).levels) == pytest.approx(dict(exact), rel=1e-9)
+
+
+def test_calibration_meets_its_target():
+    calibrated = model.replace(targets={varrho: Equation(h, 0.35)})
+    assert calibrated.steady_state(chi=0)["varrho"] == pytest.approx(0.689169, abs=1e-6)
+    assert calibrated.steady_state(chi=0.99)["h"] == pytest.approx(0.35, rel=1e-10)
+    with pytest.raises(ParameterError, match="varrho is calibrated"):
+        calibrated.solve(varrho=0.5)
+
+
+def test_a_wrong_closed_form_lists_residuals_by_name():
+    with pytest.raises(SteadyStateError) as caught:
+        model.replace(steady_state={c: y / 2}).solve()
+    assert "resources: " in str(caught.value)
+    assert "production" not in str(caught.value)
+
+
+def test_no_steady_state():
+    x = hc.Variable("x")
+    drifting = Model("drifting", equations={"drift": Equation(x, x(-1) + 1)})
+    with pytest.raises(SteadyStateError, match=r"(?s)No steady state.*drift: -1"):
+        drifting.solve()
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"chi": 1}, r"chi = 1 is impossible: it must lie in \[0, 1\)"),
+        ({"beta": 1.01}, r"beta = 1.01 is impossible: it must lie in \(0, 1\)"),
+        ({"chii": 0.5}, "Did you mean 'chi'"),
+        ({"chi": math.nan}, "finite number"),
+        ({"chi": "0.5"}, "finite number"),
+        ({"gbar": 0.3}, "calibrated"),
+        ({"s_g": 0.95}, "parameter values"),
+    ],
+)
+def test_bad_parameters(change, message):
+    with pytest.raises(hc.HabitcourseError, match=message):
+        model.solve(**change)
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: hc.load_model("rbc_habits"), "Did you mean 'rbc_habit'"),
+        (lambda: model.solve().irf("e_A"), "Did you mean 'e_a'"),
+        (lambda: model.solve().irf("e_a", periods=0), "periods must be"),
+        (lambda: model.solve().irf("e_a", size=math.inf), "finite"),
+        (lambda: model.solve().irf("e_a", units="levels"), "Did you mean 'level'"),
+        (lambda: model.steady_state()["C"], "Did you mean 'c'"),
+        (lambda: model.replace(equations={"bonds": None}), "No equation has R"),
+        (lambda: model.replace(equations={"more": Equation(y, 1)}), "13 equations for 12"),
+        (lambda: model.replace(equations={"bonds": "R = 1"}), "not 'R = 1'"),
+        (lambda: Model("m", equations={"a": Equation(y, varrho)}), "varrho is used but has no"),
+    ],
+)
+def test_bad_input_names_its_cause(call, message):
+    with pytest.raises(hc.HabitcourseError, match=message):
+        call()
+
+
+def test_changing_a_copy_leaves_the_model_alone():
+    assert model.with_parameters(chi=0).steady_state()["h"] == pytest.approx(0.35, abs=1e-6)
+    assert model.steady_state()["chi"] == 0.5
+
+
+def test_log_utility_is_the_limit():
+    at, near = (model.solve(sigma_c=value).irf("e_a") for value in (1, 1 + 1e-8))
+    assert (at - near).abs().max(axis=None) < 1e-6
