@@ -115,13 +115,11 @@ class Model:
             slot = self.system.static_slot
             return [(s.base, slot(s), s.within) for s in symbols if s.within.text != REAL]
 
-        self._variable_ranges = bounded(self.variables)
-        self._ranges = {
-            calibrated: bounded(
-                p for p in self.parameters if (p.name in self._calibrated) == calibrated
-            )
-            for calibrated in (False, True)
-        }
+        calibrated, given = sp.sift(self.parameters, lambda p: p.name in self._calibrated, True)
+        order = {slot: k for k, (_, slot, _) in enumerate(self.system.closed_form)}
+        self._given_ranges = bounded(given)
+        self._result_ranges = bounded([*calibrated, *self.variables])
+        self._result_ranges.sort(key=lambda entry: order.get(entry[1], -1))
 
     def _numbers_with(self, changes: Mapping[str, float]) -> dict[str, float]:
         for name in changes.keys() - self._settable:

@@ -21,18 +21,18 @@ class StationaryPart:
             )
         loading = np.abs(transition @ basis[:, :units]).max(axis=1, initial=0)
         self.stationary = loading <= 1e-9 * np.abs(transition).max(axis=1, initial=1)
-        self._loading, self._impact = transition @ basis[:, units:], impact
-        self._persistence = form[units:, units:]
-        self._innovation = basis[:, units:].T @ impact[states]
+        self.loading, self.impact = transition @ basis[:, units:], impact
+        self.persistence = form[units:, units:]
+        self.innovation = basis[:, units:].T @ impact[states]
 
     def autocovariances(self, covariance: np.ndarray, lags: int = 0) -> list[np.ndarray]:
         """Cov(x_t, x_{t-k}) for k from 0 to ``lags``. Only stationary variables' entries count."""
-        loading, persistence, innovation = self._loading, self._persistence, self._innovation
+        loading, persistence, innovation = self.loading, self.persistence, self.innovation
         states = innovation @ covariance @ innovation.T
         if len(states):
             states = solve_discrete_lyapunov(persistence, states)
-        found = [loading @ states @ loading.T + self._impact @ covariance @ self._impact.T]
-        cross = persistence @ states @ loading.T + innovation @ covariance @ self._impact.T
+        found = [loading @ states @ loading.T + self.impact @ covariance @ self.impact.T]
+        cross = persistence @ states @ loading.T + innovation @ covariance @ self.impact.T
         for _ in range(lags):
             found.append(loading @ cross)
             cross = persistence @ cross

@@ -69,14 +69,19 @@ def find_steady_state(model: "Model", values: dict[str, float]) -> SteadyState:
     for name, value in values.items():
         z[system.constant_slot[name]] = value
     _follow([step for step in system.formulas if step[0] not in values], z)
-    _check_parameters(model, z, calibrated=False)
+    for name, slot, within in model._given_ranges:
+        if z[slot] not in within:
+            raise ParameterError(f"{name} = {z[slot]:g} is impossible: it must lie in {within}.")
     if model._is_closed_form:
-        _follow(system.closed_form, z, system.auxiliary)
+        try:
+            _follow(system.closed_form, z, system.auxiliary)
+        finally:  # when a formula fails, an earlier value out of its range is the likelier cause
+            _check_results(model, z)
     else:
         _search(model, z)
+        _check_results(model, z)
     z[: 3 * system.size] = z[system.steady] * 3
     residuals, derivatives = system.dynamic(z)
-    _check_parameters(model, z, calibrated=True)
     jacobian = system.jacobian(derivatives)
     _verify(model, z, residuals, jacobian)
     return SteadyState(model, z, jacobian)
@@ -93,15 +98,20 @@ def _follow(recipe: Recipe, z: list[float], then: Recipe | None = None) -> None:
             )
 
 
-def _check_parameters(model: "Model", z: list[float], calibrated: bool) -> None:
-    for name, slot, within in model._ranges[calibrated]:
-        if z[slot] not in within:
-            if calibrated:
-                raise ParameterError(
-                    f"The calibration gives {name} = {z[slot]:.6g}, but {name} must lie in "
-                    f"{within}. Change the parameters or targets that it is calibrated from."
-                )
-            raise ParameterError(f"{name} = {z[slot]:g} is impossible: it must lie in {within}.")
+def _check_results(model: "Model", z: list[float]) -> None:
+    """Report the first steady-state value or calibrated parameter that is out of its range."""
+    for name, slot, within in model._result_ranges:
+        if z[slot] in within or math.isnan(z[slot]):
+            continue
+        if name in model._calibrated:
+            raise ParameterError(
+                f"The calibration gives {name} = {z[slot]:.6g}, but {name} must lie in "
+                f"{within}. Change the parameters or targets that it is calibrated from."
+            )
+        raise SteadyStateError(
+            f"The steady state has {name} = {z[slot]:.6g}, outside its range {within}. Change the "
+            "parameter values. (In a model of your own, within= or zero=True sets that range.)"
+        )
 
 
 def _verify(model: "Model", z: list[float], residuals: list[float], jacobian: np.ndarray) -> None:
@@ -113,13 +123,6 @@ def _verify(model: "Model", z: list[float], residuals: list[float], jacobian: np
         wrong = ~(errors <= _RELATIVE_TOLERANCE * scale + model._tolerance)
         if wrong.any():
             raise SteadyStateError(_report(model, residuals, wrong))
-    for name, slot, within in model._variable_ranges:
-        if z[slot] not in within:
-            raise SteadyStateError(
-                f"The steady state has {name} = {z[slot]:.6g}, outside its range {within}. Change "
-                f"the parameters or the guess; or, if that value is meant, declare {name} with "
-                "another within= or with zero=True."
-            )
     for variable in model._zero_variables:
         if abs(value := z[system.static_slot(variable)]) > 1e-8:
             raise SteadyStateError(

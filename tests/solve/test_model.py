@@ -50,7 +50,7 @@ def test_no_steady_state():
         ({"chi": math.nan}, "finite number"),
         ({"chi": "0.5"}, "finite number"),
         ({"gbar": 0.3}, "calibrated"),
-        ({"s_g": 0.95}, "parameter values"),
+        ({"s_g": 0.95}, "steady state has h = 1.*outside its range"),
     ],
 )
 def test_bad_parameters(change, message):
