@@ -1,0 +1,243 @@
+"""From a file to rows of cells: delimited text, Excel and Stata, told apart by their contents."""
+
+import codecs
+import csv
+import io
+import os
+import re
+import warnings
+import zipfile
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+import pandas as pd
+
+from habitcourse.errors import HabitcourseError, unknown_name
+from habitcourse.files.dates import is_date
+from habitcourse.files.numbers import Cell, is_number
+
+MAX_BYTES = 100_000_000
+MAX_CELLS = 10_000_000
+
+Row = tuple[int, list[Cell]]  # its number in the file, and its cells
+
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_STATA = re.compile(rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01\x00")
+_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\x1a]")
+
+
+@dataclass
+class Sheet:
+    """The rows that are not blank. Text is trimmed; a stored number stays a float."""
+
+    source: str
+    rows: list[Row]
+    separator: str | None = None
+
+
+def is_value(cell: Cell) -> bool:
+    return is_number(cell) or is_date(cell)
+
+
+def read_sheets(path: str | os.PathLike[str], sheet: str | None = None) -> list[Sheet]:
+    """A workbook's visible sheets, or the one named. Any other file is a single sheet."""
+    content, source = _content(path), os.fspath(path)
+    try:
+        with warnings.catch_warnings(action="ignore"):  # about styles and other things not read
+            if content.startswith(b"PK\x03\x04"):
+                return _workbook(_xlsx(content, source), source, sheet)
+            if content.startswith(b"\xd0\xcf\x11\xe0"):
+                return _workbook(_xls(content), source, sheet)
+            if sheet is not None:
+                raise HabitcourseError(f"{source} is not a workbook. Do not name a sheet.")
+            if _STATA.match(content):
+                return [Sheet(source, _stored(_stata(content, source), source))]
+    except HabitcourseError:
+        raise
+    except Exception as error:  # each library fails on a damaged file in a dozen ways of its own
+        raise HabitcourseError(
+            f"{source} is damaged, protected by a password, or not an Excel or Stata file "
+            f"({error}). Save it again, or export it as CSV."
+        ) from error
+    return [_delimited(_decode(content, source), source)]
+
+
+def _content(path: str | os.PathLike[str]) -> bytes:
+    if not isinstance(path, str | os.PathLike):
+        raise HabitcourseError(f"Give the path of a file, not a {type(path).__name__}.")
+    try:
+        with open(os.path.expanduser(path), "rb") as file:
+            _check_size(path, size=os.fstat(file.fileno()).st_size)
+            content = file.read(MAX_BYTES + 1)  # a pipe does not know its size
+    except OSError as error:
+        raise HabitcourseError(
+            f"Cannot read {path}: {error.strerror}. Give the path of a data file."
+        ) from None
+    _check_size(path, size=len(content))
+    return content
+
+
+def _check_size(source: object, size: int = 0, cells: int = 0) -> None:
+    if size > MAX_BYTES or cells > MAX_CELLS:
+        raise HabitcourseError(
+            f"{source} is too large: the limit is {MAX_BYTES / 1e6:g} MB, uncompressed, and "
+            f"{MAX_CELLS:,} cells. Save only the rows and columns that you need."
+        )
+
+
+def _decode(content: bytes, source: str) -> str:
+    encodings = [name for mark, name in _BYTE_ORDER_MARKS.items() if content.startswith(mark)]
+    if content[:200].count(0) > len(content[:200]) / 3:
+        encodings.append("utf-16-be" if content[0] == 0 else "utf-16-le")
+    # Digits and separators are the same in every legacy code page, so there is no need to know which.
+    for encoding in [*encodings, "utf-8", "cp1252", "latin-1"]:
+        try:
+            text = content.decode(encoding).rstrip("\0")
+            break
+        except UnicodeDecodeError:
+            continue
+    if "\0" in text or re.match(r"\W*(<!doctype|<html|<\?xml|%PDF|\{\s*\")", text[:200], re.I):
+        raise HabitcourseError(
+            f"{source} is not a table in CSV, TSV, Excel or Stata format. Unpack it if it is "
+            "compressed, download it again if it is a web page, or export it as CSV."
+        )
+    return _INVISIBLE.sub("", text)
+
+
+def _delimited(text: str, source: str) -> Sheet:
+    _check_size(source, cells=max(map(text.count, ",;\t|\n\r")))
+    lines = io.StringIO(text, newline=None).readlines()
+    if lines and (declared := re.fullmatch(r'"?sep=(.)"?[,;\s]*', lines[0], re.I)):
+        lines[0], separator = "\n", declared[1]
+    else:
+        sample = list(islice(filter(str.strip, lines), 300))
+        separator = max(",;\t| ", key=lambda candidate: _recognised(sample, candidate))
+    if separator == " ":
+        _check_size(source, cells=sum(len(line.split()) for line in lines))
+    rows = []
+    try:
+        for number, cells in _split(lines, separator):
+            if any(cells):
+                rows.append((number, cells))
+    except csv.Error:
+        raise HabitcourseError(
+            f"{source}, row {rows[-1][0] + 1 if rows else 1}: a cell never ends. Close its "
+            "quotation mark."
+        ) from None
+    return Sheet(source, rows, separator)
+
+
+def _split(lines: list[str], separator: str) -> Iterator[Row]:
+    if separator == " ":
+        lines = [line.replace("\t", " ").strip() for line in lines]
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    start = 1
+    for cells in reader:
+        if reader.line_num > start and _swallows_rows(cells, separator):
+            raise csv.Error
+        if len(cells) == 1 and separator != " " and separator in cells[0]:
+            # A spreadsheet that expected another separator has quoted the whole line.
+            cells = next(csv.reader([cells[0].replace("\n", " ")], delimiter=separator))
+        yield start, [cell.strip() for cell in cells]
+        start = reader.line_num + 1
+
+
+def _swallows_rows(cells: list[str], separator: str) -> bool:
+    """Whether a cell of several lines holds data, as it does after a stray quotation mark."""
+    lines = [line for cell in cells for line in cell.splitlines()[1:3]]
+    return any(sum(map(is_value, line.split(separator))) > 1 for line in lines)
+
+
+def _recognised(lines: list[str], separator: str) -> int:
+    """How many characters fall into numbers and dates when lines are split at this separator."""
+    rows = (cells for line in lines for _, cells in _split([line[:2000]], separator) if cells[1:])
+    return sum(len(str(cell)) for cells in rows for cell in cells[:20] if is_value(cell))
+
+
+_Tabs = dict[str, tuple[bool, Iterable[Iterable[Any]]]]  # by name: whether visible, and the rows
+
+
+def _workbook(tabs: _Tabs, source: str, wanted: str | None) -> list[Sheet]:
+    if wanted is None:
+        names = [name for name, (visible, _) in tabs.items() if visible]
+    elif not (names := [name for name in tabs if name.casefold() == str(wanted).casefold()]):
+        raise unknown_name("sheet", wanted, tabs)
+    sheets = []
+    for name in names:
+        place = f"{source}, sheet {name!r}" if len(tabs) > 1 else source
+        rows = _stored(enumerate(tabs[name][1], 1), place)
+        if rows and all(len(cells) == 1 for _, cells in rows):  # a CSV file pasted into column A
+            lines = {number: cells[0] for number, cells in rows}
+            text = "\n".join(str(lines.get(n, "")) for n in range(1, max(lines) + 1))
+            sheets.append(_delimited(text, place))
+        else:
+            sheets.append(Sheet(place, rows))
+    return sheets
+
+
+def _xlsx(content: bytes, source: str) -> _Tabs:
+    import openpyxl
+
+    members = zipfile.ZipFile(io.BytesIO(content)).infolist()
+    if not any(re.fullmatch(r"xl/workbook.*\.xml", member.filename) for member in members):
+        raise HabitcourseError(
+            f"{source} is an archive, or a spreadsheet in another format than .xlsx or .xls. "
+            "Unpack it, or save it as .xlsx or CSV."
+        )
+    _check_size(source, size=sum(member.file_size for member in members))
+    book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+    for tab in book.worksheets:
+        tab.reset_dimensions()  # some programs record the wrong ones
+    return {tab.title: (tab.sheet_state == "visible", tab.values) for tab in book.worksheets}
+
+
+def _xls(content: bytes) -> _Tabs:
+    import xlrd
+
+    book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO(), ragged_rows=True)
+
+    def value(cell: Any) -> Any:
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            return xlrd.xldate_as_datetime(cell.value, book.datemode)
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return xlrd.error_text_from_code[cell.value]
+        return cell.value
+
+    return {
+        tab.name: (tab.visibility == 0, (map(value, row) for row in tab.get_rows()))
+        for tab in book.sheets()
+    }
+
+
+def _stata(content: bytes, source: str) -> Iterator[tuple[int, Iterable[Any]]]:
+    table = pd.read_stata(io.BytesIO(content), convert_categoricals=False)
+    _check_size(source, cells=table.size)
+    yield 0, table.columns  # so that a row's number is Stata's observation number
+    yield from enumerate(table.itertuples(index=False, name=None), 1)
+
+
+def _stored(rows: Iterable[tuple[int, Iterable[Any]]], source: str) -> list[Row]:
+    kept, count = [], 0
+    for number, values in rows:
+        cells = [_cell(value) for value in values]
+        _check_size(source, cells=(count := count + len(cells)))
+        while cells and cells[-1] == "":
+            cells.pop()
+        if cells:
+            kept.append((number, cells))
+    return kept
+
+
+def _cell(value: Any) -> Cell:
+    if value is None or value != value:
+        return ""
+    if isinstance(value, int | float):
+        return float(value)
+    return _INVISIBLE.sub("", str(value)).strip().removesuffix(" 00:00:00")
