@@ -26,6 +26,10 @@ _PROBABILITY = (sp.Rational(3, 5), sp.Rational(2, 5))
 Point = list[Any]
 
 
+class UndefinedError(HabitcourseError):
+    """There is nowhere that both formulas are real, so they cannot be compared."""
+
+
 def assert_equivalent(first: Any, second: Any, *, given: Rules | None = None) -> None:
     """Raise unless two expressions are equal, or two equations have the same solutions.
 
@@ -123,7 +127,7 @@ class _Pair:
                 yield point
                 if (count := count - 1) == 0:
                     return
-        raise HabitcourseError(
+        raise UndefinedError(
             "Found too few points at which both are real numbers. Declare the symbols' ranges "
             f"with within=:\n  {self.sources[0]}\n  {self.sources[1]}"
         )

@@ -1,0 +1,169 @@
+"""Which coefficients of a linear equation are wrong, and what kind of slip each looks like.
+
+An equation may be multiplied by anything and moved through time. Of all those readings we take
+the one that blames the fewest variables.
+"""
+
+import re
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from itertools import permutations
+
+import numpy as np
+import sympy as sp
+
+from habitcourse.checker import hints
+from habitcourse.checker.linear import TOLERANCE, Attempt, Row, agree, expected, symbol_of
+from habitcourse.checker.points import Points
+from habitcourse.checker.reading import Names
+from habitcourse.checker.verdict import Slip
+from habitcourse.symbolic.equations import E, at_steady_state
+from habitcourse.symbolic.numeric import evaluate
+from habitcourse.symbolic.slopes import Term
+from habitcourse.symbolic.symbols import Variable
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A student's row, scaled like the right one and moved by ``periods``."""
+
+    right: Row
+    given: Row
+    periods: int = 0
+    pivot: Term | None = None
+    tolerance: float = TOLERANCE
+
+    @property
+    def wrong(self) -> list[Term]:
+        zero = np.zeros(1)
+        return [
+            term
+            for term in sorted({*self.right, *self.given}, key=_reading_order)
+            if not agree(self.right.get(term, zero), self.given.get(term, zero), self.tolerance)
+        ]
+
+    @property
+    def blamed(self) -> list[str]:
+        return list(dict.fromkeys(term.name for term in self.wrong))
+
+
+def _reading_order(term: Term) -> tuple[object, ...]:
+    return term.name.lower(), term.name, abs(term.date), term.date, term.known
+
+
+def best_reading(right: Row, attempt: Attempt, row: Row, shocks: Collection[str]) -> Reading:
+    """Among equally good readings, trust a term whose coefficient was written as one."""
+
+    def badness(reading: Reading) -> tuple[int, ...]:
+        own = reading.pivot and reading.pivot.shifted(-reading.periods)
+        written = [t for t in attempt.coefficients if own and t[:2] == own[:2]]
+        is_one = any(attempt.coefficients[t] in (1, -1) for t in written)
+        on_left = not attempt.left.isdisjoint(written)
+        trusted = own is not None and own.name not in reading.blamed
+        moved = abs(reading.periods)
+        return len(reading.blamed), moved, not is_one, not trusted, len(reading.wrong), not on_left
+
+    readings = [Reading(right, expected(row, 0, shocks))]
+    for periods in {0} | {a.date - b.date for a in right for b in row if a.name == b.name}:
+        given = expected(row, periods, shocks)
+        if periods > 0:  # an equation of the past cannot say that it held only in expectation
+            given = {term.shifted(periods): x for term, x in expected(row, 0, shocks).items()}
+        for pivot in sorted(right.keys() & given.keys(), key=_reading_order):
+            with np.errstate(all="ignore"):
+                scale = right[pivot] / given[pivot]
+            usable = np.isfinite(scale) & (scale != 0)
+            if usable[-1]:
+                scale = np.where(usable, scale, 1)
+                readings.append(
+                    Reading(right, {t: x * scale for t, x in given.items()}, periods, pivot)
+                )
+    return min(readings[1:] or readings, key=badness)
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    """Names the kind of each slip, from the ways in which ``original`` could be misread."""
+
+    original: sp.Expr
+    points: Points
+    names: Names
+
+    def slips(self, reading: Reading) -> list[Slip]:
+        slips = []
+        for name in reading.blamed:
+            terms = [term for term in reading.wrong if term.name == name]
+            for kind, hint, where in self._kinds(reading, terms):
+                shown = (symbol_of(term.shifted(-reading.periods), self.names) for term in where)
+                slips.append(Slip(name, kind, hint, tuple(dict.fromkeys(shown))))
+        return slips
+
+    def _kinds(self, reading: Reading, terms: list[Term]) -> Iterator[tuple[str, str, list[Term]]]:
+        name = terms[0].name
+        right, given = (
+            {t: x for t, x in row.items() if t.name == name}
+            for row in (reading.right, reading.given)
+        )
+        missing, extra = [t for t in terms if t not in given], [t for t in terms if t not in right]
+        both = [term for term in terms if term in right and term in given]
+        habit = hints.is_consumption(self.names.symbols[name]) and any(t.date < 0 for t in right)
+        if missing and {t[:2] for t in missing} == {t[:2] for t in extra}:
+            yield "expectation", hints.INFORMATION, extra
+        elif (missing and extra) or _exchanged(right, given, both):
+            yield "date", hints.date(self.names.symbols[name]), extra or both
+        elif habit and any(term.date > 0 for term in missing + extra):
+            yield "habit", hints.INTERNAL if missing else hints.EXTERNAL, missing + extra
+        elif missing or extra:
+            lag = habit and given and all(term.date < 0 for term in missing)
+            moved = both and agree(sum(right.values()), sum(given.values()))
+            if missing:
+                hint = hints.HABIT_TERM if lag else hints.MERGED if moved else hints.MISSING
+                yield "missing term", hint, missing
+            else:
+                yield ("date", hints.SPLIT, extra) if moved else ("extra term", hints.EXTRA, extra)
+        else:
+            kinds: dict[tuple[str, str], list[Term]] = {}
+            for term in both:
+                with np.errstate(all="ignore"):
+                    kinds.setdefault(self._kind(right[term] / given[term], name), []).append(term)
+            yield from ((*kind, where) for kind, where in kinds.items())
+
+    def _kind(self, factor: np.ndarray, name: str) -> tuple[str, str]:
+        """What a coefficient that should be multiplied by ``factor`` suffers from."""
+        known = np.isfinite(factor) & (factor != 0)
+
+        def among(candidates: list[np.ndarray]) -> bool:
+            forms = (form for x in candidates for form in (x, 1 / x))
+            return known.any() and any(agree(factor[known], x[known]) for x in forms)
+
+        one = np.ones_like(factor)
+        if among([-one]):
+            return "sign", hints.SIGN
+        if among([x for key, x in self.points.items() if re.fullmatch(r"bett?a?", key)]):
+            return "discount factor", hints.DISCOUNT
+        weights = self._weights(name)
+        if among(weights):
+            return "steady-state weight", hints.WEIGHT
+        if among([-weight for weight in weights]):
+            return "steady-state weight", hints.WEIGHT + " Check the sign too."
+        return "coefficient", hints.COEFFICIENT
+
+    def _weights(self, name: str) -> list[np.ndarray]:
+        """Steady states, their ratios, and the share of each term in each sum."""
+        own = self.original.replace(E, lambda inside, _: inside)
+        levels = [self.points[v.ss.name] for v in own.atoms(Variable) if not v.zero]
+        levels = [level for level in levels if level.all()]
+        weights = [*levels, *(a / b for a, b in permutations(levels, 2))]
+        for total in own.atoms(sp.Add):
+            if any(variable.base == name for variable in total.atoms(Variable)):
+                parts = [evaluate(at_steady_state(term), self.points) for term in total.args]
+                wholes = [sum(parts), *(parts if total == own else ())]
+                weights += [abs(a / b) for a in [*parts, *levels, 1] for b in wholes]
+        return [weight for weight in weights if np.isfinite(weight).all()]
+
+
+def _exchanged(right: Row, given: Row, terms: list[Term]) -> bool:
+    """Whether two dates have each other's coefficients, and not just the wrong sign."""
+    return any(
+        agree(right[a], given[b]) and agree(right[b], given[a]) and not agree(right[a], -right[b])
+        for a, b in permutations(terms, 2)
+    )
