@@ -62,7 +62,8 @@ def _choose(tables: list[Table], theirs: dict[str, str]) -> Table:
     raise HabitcourseError(
         f"{nearest.source} has no column named {name!r}, only "
         f"{', '.join(filter(None, nearest.names[:40]))}. It needs one row a household and year; if "
-        f"{ours} has another name there, give --column {ours}=NAME (columns= in Python)."
+        f"{ours} has another name there, give it with --{ours.replace('_', '-')} (columns= in "
+        "Python)."
     )
 
 
