@@ -85,8 +85,8 @@ class Calibration:
                 return own[name]
             if self._steady_has_run and (kind == "var" or name in self.calibrated):
                 return span.error(
-                    f"This uses the value that `steady` found for {name}. Compute it in "
-                    "steady_state_model instead, or use steady_state() in the model."
+                    f"This uses the value that `steady` found for {name}. Write its formula here, "
+                    "or move this calculation into the model or steady_state_model."
                 )
             if kind == "parameters":
                 return self.values.parameters.get(name)

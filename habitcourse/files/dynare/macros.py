@@ -51,8 +51,16 @@ class _Piece:
 
 def expand_macros(path: Path) -> Source:
     expander = _Expander(Source(File.read(path)))
-    expander.run(_nest(expander.source.main), depth=0)
+    main = expander.source.main
+    expander.run([*_first_line_definitions(main), *_nest(main)], depth=0)
     return expander.source
+
+
+def _first_line_definitions(file: File) -> Iterator[_Piece]:
+    """Dynare takes -DNAME=VALUE from a first line like // --+ options: -Dhabit=1 +--."""
+    if line := re.match(r"\s*//\s*--\+\s*options:([^+\n]*)\+--", file.text):
+        for found in re.finditer(r"(?<![^\s,])-D([^\s,]+)", line[1]):
+            yield _Piece("define", file, line.start(1) + found.start(1), found[1])
 
 
 def _split(file: File) -> Iterator[_Piece]:
@@ -71,6 +79,8 @@ def _nest(file: File) -> list[_Piece]:
         parent = opened[-1]
         branch = parent.others[-1] if parent.others else parent
         closer = _CLOSED_BY.get(parent.word)
+        if piece.word == "else" and re.match(r"\s*if\b", piece.text):
+            raise piece.error("Write @#elseif as one word.")
         if piece.word == closer:
             opened.pop()
         elif piece.word in ("else", "elseif") and closer == "endif" and branch.word != "else":

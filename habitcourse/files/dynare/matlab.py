@@ -10,10 +10,8 @@ from dataclasses import dataclass, replace
 from itertools import accumulate
 
 from habitcourse.files.dynare.source import File, ModFileError, Span
-from habitcourse.files.dynare.statements import NAME, STRING
-from habitcourse.files.dynare.values import Known, Value, Values
-
-REMEDY = "MATLAB code is not run: write the value in the file, as a number or a formula."
+from habitcourse.files.dynare.statements import NAME, STRING, words
+from habitcourse.files.dynare.values import REMEDY, Known, Value, Values
 
 _CONTROL = re.compile(
     r"(?:(?P<open>if|for|parfor|while|switch|try|function)|(?P<branch>elseif|else)"
@@ -21,27 +19,14 @@ _CONTROL = re.compile(
 )
 _SET_PARAMETER = re.compile(rf"""set_param_value\s*\(\s*['"]({NAME})['"]\s*,(.*)\)""", re.DOTALL)
 _TARGET = re.compile(rf"(?<![\w.])({NAME}[\w.]*+|\[[^\[\]]*\])\s*+(?:[-+*/^]?=(?!=)|\+\+|--)")
-_REACHES_IN = set(
-    [
-        "eval",
-        "evalc",
-        "evalin",
-        "assignin",
-        "feval",
-        "run",
-        "source",
-        "load",
-        "set_param_value",
-        "set_parameters",
-        "set_all_parameters",
-        "set_shock_stderr_value",
-        "set_shock_skew_value",
-    ]
+_REACHES_IN = words(
+    """eval evalc evalin assignin feval run source load set_param_value set_parameters
+    set_all_parameters set_shock_stderr_value set_shock_skew_value"""
 )
 _HARMLESS = re.compile(
     r"clc|clf|clear\w*|close|figure|tic|toc|format|pause|beep|drawnow|hold|grid|who|whos|diary"
     r"|warning|otherwise|catch|break|continue|collect_latex_files|(write|print)_\w+|send_\w+"
-    r"|M_|oo_|options_"
+    r"|skipline|dynare_version|disp|rng|pwd|M_|oo_|options_"
 )
 
 

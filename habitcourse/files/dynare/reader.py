@@ -187,7 +187,7 @@ class _Reader:
         return block
 
     def _steady_state(self, block: ModelBlock) -> tuple[list, list]:
-        """The formulas, and the guess for a search. Dynare leaves at initval what is not assigned."""
+        """The formulas, and the guess for a search. What is not assigned stays at its initval."""
         levels = [
             (self.symbols[n], self._level(n)) for n in self._names("var") if n not in self.assigned
         ]

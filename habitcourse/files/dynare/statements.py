@@ -10,114 +10,51 @@ from dataclasses import dataclass, field
 
 from habitcourse.files.dynare.source import ModFileError, Source, Span
 
+
+def words(text: str) -> set[str]:
+    return set(text.split())
+
+
 DECLARATIONS = {"var", "varexo", "varexo_det", "parameters"}
-SOLVING = set(
-    [
-        "stoch_simul",
-        "estimation",
-        "simul",
-        "perfect_foresight_setup",
-        "perfect_foresight_solver",
-        "extended_path",
-        "perfect_foresight_with_expectation_errors_setup",
-        "method_of_moments",
-        "identification",
-        "dynare_sensitivity",
-        "calib_smoother",
-    ]
+SOLVING = words(
+    """stoch_simul estimation simul perfect_foresight_setup perfect_foresight_solver extended_path
+    perfect_foresight_with_expectation_errors_setup method_of_moments identification
+    dynare_sensitivity calib_smoother"""
 )
 # Dynare compiles these before it runs anything, so they count wherever they stand.
 COMPILED = DECLARATIONS | {"model", "steady_state_model", "predetermined_variables"}
-REWRITING = {"change_type", "var_remove", "model_remove", "model_replace"}
+_POLICY = "ramsey_model ramsey_policy ramsey_constraints discretionary_policy"
+_EDITING = "change_type var_remove model_remove model_replace"
+REWRITING = words(f"{_POLICY} {_EDITING}")
 _REASONS = {
-    "optimal policy adds equations or chooses parameters": """ramsey_model ramsey_policy
-        ramsey_constraints discretionary_policy osr""",
+    "optimal policy adds equations or chooses parameters": f"{_POLICY} osr",
     "occasionally binding constraints switch between equations": """occbin_constraints
         occbin_setup occbin_solver""",
-    "Dynare detrends such a model itself. Write it in detrended variables": "trend_var log_trend_var",
+    "Dynare detrends such a model itself. Write it without trends": "trend_var log_trend_var",
     "it calls MATLAB code from the model": "external_function",
     "it takes values from another file": "load_params_and_steady_state initval_file",
     "it changes parameters on the way to the steady state": "homotopy_setup",
-    "it rewrites the model": " ".join(REWRITING),
+    "it rewrites the model": _EDITING,
     "it belongs to another kind of model": """pac_model var_model var_expectation_model
         trend_component_model markov_switching""",
     "it is an obsolete way to give variances. Use a shocks block": "sigma_e",
 }
-REFUSED = {word: reason for reason, words in _REASONS.items() for word in words.split()}
-_BLOCKS = set(
-    [
-        "model",
-        "steady_state_model",
-        "initval",
-        "endval",
-        "histval",
-        "shocks",
-        "mshocks",
-        "estimated_params",
-        "estimated_params_init",
-        "estimated_params_bounds",
-        "estimated_params_remove",
-        "observation_trends",
-        "deterministic_trends",
-        "optim_weights",
-        "osr_params_bounds",
-        "homotopy_setup",
-        "conditional_forecast_paths",
-        "svar_identification",
-        "moment_calibration",
-        "irf_calibration",
-        "ramsey_constraints",
-        "shock_groups",
-        "epilogue",
-        "init2shocks",
-        "matched_moments",
-        "matched_irfs",
-        "matched_irfs_weights",
-        "occbin_constraints",
-        "generate_irfs",
-        "filter_initial_state",
-        "heteroskedastic_shocks",
-        "model_replace",
-    ]
+REFUSED = {word: reason for reason, listed in _REASONS.items() for word in words(listed)}
+_BLOCKS = words(
+    """model steady_state_model initval endval histval shocks mshocks estimated_params
+    estimated_params_init estimated_params_bounds estimated_params_remove observation_trends
+    deterministic_trends optim_weights osr_params_bounds homotopy_setup conditional_forecast_paths
+    svar_identification moment_calibration irf_calibration ramsey_constraints shock_groups epilogue
+    init2shocks matched_moments matched_irfs matched_irfs_weights occbin_constraints generate_irfs
+    filter_initial_state heteroskedastic_shocks model_replace"""
 )
-_COMMANDS = set(
-    [
-        "predetermined_variables",
-        "steady",
-        "check",
-        "resid",
-        "varobs",
-        "varexobs",
-        "periods",
-        "dsample",
-        "rplot",
-        "forecast",
-        "model_info",
-        "model_diagnostics",
-        "model_options",
-        "model_local_variable",
-        "model_comparison",
-        "dynasave",
-        "dynatype",
-        "unit_root_vars",
-        "planner_objective",
-        "evaluate_planner_objective",
-        "osr_params",
-        "histval_file",
-        "save_params_and_steady_state",
-        "shock_decomposition",
-        "realtime_shock_decomposition",
-        "bvar_density",
-        "plot_shock_decomposition",
-        "initial_condition_decomposition",
-        "conditional_forecast",
-        "bvar_forecast",
-        "plot_conditional_forecast",
-        "smoother2histval",
-        "prior_function",
-        "posterior_function",
-        "verbatim",
-    ]
+_COMMANDS = words(
+    """predetermined_variables steady check resid varobs varexobs periods dsample rplot forecast
+    model_info model_diagnostics model_options model_local_variable model_comparison dynasave
+    dynatype unit_root_vars planner_objective evaluate_planner_objective osr_params histval_file
+    save_params_and_steady_state shock_decomposition realtime_shock_decomposition bvar_density
+    plot_shock_decomposition initial_condition_decomposition conditional_forecast bvar_forecast
+    plot_conditional_forecast smoother2histval prior_function posterior_function verbatim"""
 )
 KEYWORDS = DECLARATIONS | SOLVING | set(REFUSED) | _BLOCKS | _COMMANDS
 
@@ -133,6 +70,7 @@ _MATLAB_TOKEN = re.compile(
     re.VERBOSE,
 )
 _END = re.compile(r"end\s*;", re.IGNORECASE)
+_BLOCK_COMMENT = re.compile(r"^[ \t]*%([{}])[ \t]*$", re.MULTILINE)
 _DECLARED = re.compile(
     rf"({NAME})\s*(?:\$([^$]*)\$)?\s*(?:\(((?:{STRING}|[^()'\"])*+)\))?[\s,]*", re.DOTALL
 )
@@ -192,7 +130,9 @@ def split_statements(source: Source) -> list[Statement]:
             statements.append(statement)
     except ModFileError:
         # Code that draws figures may defeat the scanner, and by then it no longer matters.
-        if scanner.word in COMPILED or not any(done.word in SOLVING for done in statements):
+        unread = re.findall(rf"(?m)^[ \t]*({NAME})", scanner.text[scanner.position :].lower())
+        is_solved = any(done.word in SOLVING for done in statements)
+        if not is_solved or {scanner.word, *unread} & (COMPILED | REWRITING):
             raise
     return statements
 
@@ -210,7 +150,8 @@ class _Scanner:
             word = self.word = name.lower()
             # Dynare's keywords ignore case, but people do call a parameter Sigma_e or check.
             if name in declared and word not in DECLARATIONS | _BLOCKS:
-                yield Statement("=", self._to_semicolon())
+                span = self._to_semicolon()
+                yield Statement("prior" if span.text.startswith(f"{name}.prior") else "=", span)
             elif word == "verbatim":
                 yield from self._verbatim()
             elif word in KEYWORDS:
@@ -251,7 +192,7 @@ class _Scanner:
         raise self.whole.error("This statement has no semicolon at its end.", self.position)
 
     def _entries(self, opening: Span) -> list[Span]:
-        entries = []
+        entries: list[Span] = []
         while self._next_word():
             entry = self._to_semicolon()
             if entry.text.lower() == "end":
@@ -260,12 +201,20 @@ class _Scanner:
         raise opening.error("This block has no `end;`, or the line before that has no semicolon.")
 
     def _verbatim(self) -> Iterator[Statement]:
+        """Dynare copies these lines unread, so only here does MATLAB see its %{ comments %}."""
         self._to_semicolon()
+        start, depth = self.position, 0
         while self._next_word():
+            for mark in _BLOCK_COMMENT.findall(self.text, start, self.position):
+                depth = max(0, depth + (1 if mark == "{" else -1))
             if found := _END.match(self.text, self.position):
                 self.position = found.end()
                 return
-            yield from self._matlab_line()
+            if depth:
+                self.position = self.text.index("\n", self.position)
+            else:
+                yield from self._matlab_line()
+            start = self.position
 
     def _matlab_line(self) -> Iterator[Statement]:
         comments, opened = [], []

@@ -5,6 +5,7 @@ be known is stored as the error to raise if the model turns out to need it.
 """
 
 import math
+import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -13,8 +14,10 @@ from itertools import islice
 import sympy as sp
 
 from habitcourse.files.dynare.source import ModFileError, Span
-from habitcourse.symbolic.grammar import ExpressionError, parse_expression
+from habitcourse.files.dynare.statements import NAME
+from habitcourse.symbolic.grammar import FUNCTIONS, ExpressionError, parse_expression
 
+REMEDY = "MATLAB code is not run: write the value in the file, as a number or a formula."
 _LONGEST_FORMULA = 80
 
 
@@ -53,7 +56,7 @@ class Values:
         self.parameters: dict[str, Known] = {}
         self.levels: dict[str, Known] = {}
         self.workspace: dict[str, Known] = {}
-        for name, number in {"pi": math.pi, "true": 1, "false": 0}.items():
+        for name, number in {"pi": math.pi, "eps": math.ulp(1), "true": 1, "false": 0}.items():
             self.workspace[name] = self.constant(number)
 
     def constant(self, number: float) -> Value:
@@ -67,10 +70,15 @@ class Values:
 
     def evaluate(self, span: Span, look_up: Callable[[str], Known | None]) -> Known:
         """An expression's value. Only a fault in its syntax is raised at once."""
+        for call in re.finditer(rf"(?<![\w.])({NAME})\s*\(", span.text):
+            if call[1].lower() not in FUNCTIONS:
+                return span.error(
+                    f"{call[1]}(...) is not one of Dynare's functions. {REMEDY}", call.start()
+                )
         inputs: dict[str, Known | None] = {}
 
-        def symbol(name: str, index: int) -> sp.Expr:
-            value = inputs[name] = None if index else inputs.get(name, look_up(name))
+        def symbol(name: str, _: int) -> sp.Expr:
+            value = inputs[name] = inputs.get(name) or look_up(name)
             return value.symbol if isinstance(value, Value) else sp.Dummy()
 
         with located(span):
@@ -89,7 +97,8 @@ class Values:
 
     def formulas(self, kept: Mapping[sp.Symbol, sp.Symbol]) -> dict[sp.Symbol, sp.Expr]:
         """Every assignment in terms of the parameters that the model keeps, which --set changes."""
-        formulas, stand_ins = {}, {}
+        formulas: dict[sp.Symbol, sp.Expr] = {}
+        stand_ins: dict[sp.Symbol, sp.Expr] = {}
         for value, formula in self.history:
             formula = formula.xreplace(stand_ins)
             formulas[value.symbol] = formula = value.number if formula.is_number else formula

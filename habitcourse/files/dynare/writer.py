@@ -1,8 +1,8 @@
 """Write a Model as a .mod file that Dynare runs unchanged."""
 
 import re
-import textwrap
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from itertools import accumulate
 from typing import Any
 
 import sympy as sp
@@ -15,6 +15,8 @@ from habitcourse.symbolic.equations import E, is_known
 from habitcourse.symbolic.grammar import FUNCTIONS
 from habitcourse.symbolic.symbols import Declared, Shock, SteadyValue, Variable
 
+_WIDTH = 94
+_OPERATOR = re.compile(r" [-+=] |[*/]")
 _RESERVED = {*KEYWORDS, *FUNCTIONS, "end", "expectation", "inf", "nan", "corr", "stderr", "values"}
 
 
@@ -83,15 +85,25 @@ def _declaration(keyword: str, symbols: Iterable[Declared]) -> str:
 
 
 def _block(keyword: str, statements: Iterable[str]) -> str:
-    wrapper = textwrap.TextWrapper(
-        100, "  ", "      ", break_long_words=False, break_on_hyphens=False
-    )
-    lines = [f"  {line}" if line[0] == "[" else wrapper.fill(line) for line in statements]
+    lines = ["  " + "\n      ".join(_lines(statement)) for statement in statements]
     return "\n".join([f"{keyword};", *lines, "end;"]) if lines else ""
 
 
+def _lines(statement: str) -> Iterator[str]:
+    """Break a long statement before its outermost operators, as one would on paper."""
+    while len(statement) > _WIDTH and not statement.startswith("["):
+        depths = list(accumulate((x == "(") - (x == ")") for x in statement[:_WIDTH]))
+        breaks = list(_OPERATOR.finditer(statement, _WIDTH // 4, _WIDTH))
+        if not breaks:
+            break
+        best = min(reversed(breaks), key=lambda at: (depths[at.start()], at[0] in "*/"))
+        yield statement[: best.start()]
+        statement = statement[best.start() :].lstrip()
+    yield statement
+
+
 def _without_outer_expectation(term: sp.Expr) -> sp.Expr:
-    """Dynare takes the expectation of a whole equation, so E_t goes where that comes to the same."""
+    """Dynare takes the expectation of a whole equation, so drop E_t where that is the same."""
     if isinstance(term, E) and term.date == 0:
         return _without_outer_expectation(term.argument)
     if term.is_Add:

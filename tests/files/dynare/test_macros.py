@@ -24,6 +24,10 @@ def expand(tmp_path):
         ("@#define a\n@#ifdef a\n1\n@#endif\n  @# ifndef a\n2\n@# else\n3\n@#endif", "1 3"),
         ("@#for i in 1:2\n@#for j in 1:i\nx@{i}@{j}\n@#endfor\n@#endfor", "x11 x21 x22"),
         ('@#for (a, b) in [(1, "x"), (2, "y")] when a > 1\n@{b}\n@#endfor', "y"),
+        (
+            '// --+ options: nograph,-Da=2 -Db="x" -Dc +--\n@{a}@{b}@{c}',
+            '// --+ options: nograph,-Da=2 -Db="x" -Dc +-- 2xtrue',
+        ),
         ("% @#if 0\nkept", "% @#if 0 kept"),
     ],
 )
@@ -42,6 +46,7 @@ def test_an_error_is_placed_in_the_included_file_and_past_substitutions(read, tm
     ("text", "reason"),
     [
         ("@#if 1\n", "has no @#endif"),
+        ("@#if 1\n@#else if 0\n@#endif\n", "one word"),
         ("@#endfor\n", "matches no open"),
         ("@{a}", "not defined"),
         ("@{1 +}", "cannot be read"),
