@@ -5,7 +5,13 @@ After the static variables are eliminated, w_t = (states at t-1, forward-looking
 F w_{t+1} = G w_t. QZ sorts the roots of that pair, stable first. A unique stable solution needs
 as many stable roots as states (the Blanchard-Kahn condition); ruling out the rest ties the
 forward-looking variables to the states.
+
+Estimation calls this for every draw, and with matrices so small the cost is per numpy call. Hence
+LAPACK's own routines, ``take`` and ``dot`` for indexing and ``@``, and lists for short vectors.
 """
+
+import math
+from bisect import bisect
 
 import numpy as np
 from scipy.linalg import lapack
@@ -19,6 +25,11 @@ _REDUNDANT = (
     "The equations do not determine every variable. Look for an equation that repeats others "
     "(by Walras' law one market-clearing condition is redundant) or a variable that drops out."
 )
+_RANK_FAILURE = (
+    "The roots are right in number, but the forward-looking variables cannot offset the "
+    "explosive ones (the rank condition fails). Look for an explosive process that nothing "
+    "else feeds back on, beside an indeterminate one."
+)
 
 
 class Structure:
@@ -31,15 +42,21 @@ class Structure:
         self.size, self.shocks = size, shocks
         self.states, self.forward = np.flatnonzero(lagged), np.flatnonzero(led)
         self.static = np.flatnonzero(~lagged & ~led)
-        self.left = np.concatenate([size + self.states, 2 * size + self.forward])
-        self.right = np.concatenate([self.states, size + self.forward])
+        self.static_columns, self.lead_columns = size + self.static, 2 * size + self.forward
         self.given = np.concatenate([self.states, 3 * size + np.arange(shocks)])
+        self.shock_units, self.select_states = np.ones(shocks), np.eye(size)[self.states]
+        # [F G] is these columns of the Jacobian, times these signs.
+        self.columns = np.concatenate(
+            [size + self.states, self.lead_columns, self.states, size + self.forward]
+        )
+        count = len(self.states) + len(self.forward)
+        self.signs = np.repeat([1.0, -1.0], count)
         # A variable with both a lag and a lead is in w twice; one more row says the two are equal.
         both = np.flatnonzero(lagged & led)
-        self.as_state = np.searchsorted(self.states, both)
-        self.as_forward = len(self.states) + np.searchsorted(self.forward, both)
-        identity = np.eye(len(self.left))
-        self.left_rows, self.right_rows = identity[self.as_state], identity[self.as_forward]
+        as_state = np.searchsorted(self.states, both)
+        as_forward = len(self.states) + np.searchsorted(self.forward, both)
+        self.signs[count + as_forward] = 0
+        self.extra_rows = np.hstack([np.eye(count)[as_state], np.eye(count)[as_forward]])
 
 
 def solve_first_order(
@@ -50,24 +67,25 @@ def solve_first_order(
     ``jacobian`` is [C B A D]. ``units`` is the typical size of each variable; working in those
     units keeps the decomposition accurate when marginal utility is 1e8 and hours are 0.2.
     """
-    n, states = structure.size, structure.states
-    if units.min() < _TINY:
+    n, states = structure.size, len(structure.states)
+    if min(units.tolist()) < _TINY:
         # A tiny steady state may be real, or a zero blurred by rounded parameters.
         options = (units, np.where(units < _TINY, 1.0, units))
         units = max(options, key=lambda option: _independence(jacobian, option))
-    column_units = np.concatenate([units, units, units, np.ones(structure.shocks)])
+    column_units = np.concatenate([units, units, units, structure.shock_units])
     scaled = jacobian * column_units
     row_sizes = np.abs(scaled[:, : 3 * n]).max(axis=1)
-    if not row_sizes.min() > 0:
+    if not min(row_sizes.tolist()) > 0:
         raise SolutionError(_REDUNDANT)
     scaled /= row_sizes[:, None]
 
     forward_rule, roots = _forward_rule(_without_static(scaled, structure), structure)
-    today = scaled[:, n : 2 * n].copy()
-    today[:, states] += scaled[:, 2 * n + structure.forward] @ forward_rule
-    rules = -_solve(today, scaled[:, structure.given], SolutionError(_REDUNDANT), 1e-14)
-    rules *= units[:, None] / column_units[structure.given]
-    return rules[:, : len(states)], rules[:, len(states) :], roots
+    expected = scaled.take(structure.lead_columns, 1).dot(forward_rule).dot(structure.select_states)
+    rules = _solve(scaled[:, n : 2 * n] + expected, scaled.take(structure.given, 1), 1e-14)
+    if rules is None:
+        raise SolutionError(_REDUNDANT)
+    rules *= units[:, None] / -column_units.take(structure.given)
+    return rules[:, :states], rules[:, states:], np.array(roots)
 
 
 def _independence(jacobian: np.ndarray, units: np.ndarray) -> float:
@@ -78,61 +96,66 @@ def _independence(jacobian: np.ndarray, units: np.ndarray) -> float:
 
 
 def _without_static(jacobian: np.ndarray, structure: Structure) -> np.ndarray:
-    """Combinations of the equations in which no static variable appears."""
-    count = len(structure.static)
+    """The rows of [F G] that are combinations of the equations with no static variable."""
+    count, dynamic = len(structure.static), jacobian.take(structure.columns, 1) * structure.signs
     if count == 0:
-        return jacobian
-    factored, reflectors, _, _ = lapack.dgeqrf(jacobian[:, structure.size + structure.static])
-    if np.abs(factored.diagonal()).min() < 1e-14:
+        return dynamic
+    factored, reflectors, _, _ = lapack.dgeqrf(jacobian.take(structure.static_columns, 1))
+    if _smallest_pivot(factored) < 1e-14:
         raise SolutionError(_REDUNDANT)
-    rotated = lapack.dormqr("L", "T", factored, reflectors, jacobian, 64 * jacobian.shape[1])[0]
-    return rotated[count:]
+    if dynamic.size:
+        dynamic = lapack.dormqr("L", "T", factored, reflectors, dynamic, 64 * dynamic.shape[1])[0]
+    return dynamic[count:]
 
 
-def _forward_rule(dynamic: np.ndarray, structure: Structure) -> tuple[np.ndarray, np.ndarray]:
+def _forward_rule(dynamic: np.ndarray, structure: Structure) -> tuple[np.ndarray, list[float]]:
     states, forward = len(structure.states), len(structure.forward)
     if states + forward == 0:
-        return np.zeros((0, 0)), np.zeros(0)
-    right = -dynamic[:, structure.right]
-    right[:, structure.as_forward] = 0
-    left = np.concatenate([dynamic[:, structure.left], structure.left_rows])
-    right = np.concatenate([right, structure.right_rows])
-    _, _, _, real, imaginary, divisor, _, z, _, status = lapack.dgges(
-        lambda a, b, c: a * a + b * b <= (STABLE * c) ** 2, right, left, jobvsl=0, sort_t=1
+        return np.zeros((0, 0)), []
+    pair = np.concatenate([dynamic, structure.extra_rows])
+    left, right = pair[:, : len(pair)], pair[:, len(pair) :]
+    # In this order LAPACK finds the reciprocals of the roots, and often has less sorting to do.
+    _, _, _, real, imaginary, tops, _, z, _, status = lapack.dgges(
+        lambda a, b, top: abs(top) <= STABLE * math.hypot(a, b), left, right, jobvsl=0, sort_t=1
     )
-    top, bottom = np.hypot(real, imaginary), np.abs(divisor)
-    if np.maximum(top, bottom).min() < _SINGULAR:
+    bottoms = map(math.hypot, real.tolist(), imaginary.tolist())
+    fractions = list(zip(map(abs, tops.tolist()), bottoms, strict=True))
+    if min(map(max, fractions)) < _SINGULAR:
         raise SolutionError(_REDUNDANT)
     if status != 0:
         raise SolutionError(
             "The QZ decomposition could not separate stable from explosive roots. "
             "The model is at the edge of determinacy: move the parameters a little."
         )
-    finite = bottom > 1e-13 * top
-    roots = np.sort(np.divide(top, bottom, out=np.full(len(top), np.inf), where=finite))
-    _check_counts(roots, forward)
-    rank_failure = ExplosiveError(
-        "The roots are right in number, but the forward-looking variables cannot offset the "
-        "explosive ones (the rank condition fails). Look for an explosive process that nothing "
-        "else feeds back on, beside an indeterminate one."
+    roots = sorted(
+        [top / bottom if bottom > 1e-13 * top else math.inf for top, bottom in fractions]
     )
-    return _solve(z[:states, :states].T, z[states:, :states].T, rank_failure, 1e-10).T, roots
+    _check_counts(roots, forward)
+    rule = _solve(z[:states, :states].T, z[states:, :states].T, 1e-10)
+    if rule is None:
+        raise ExplosiveError(_RANK_FAILURE)
+    return rule.T, roots
 
 
-def _solve(matrix: np.ndarray, right: np.ndarray, failure: Exception, tiny: float) -> np.ndarray:
+def _solve(matrix: np.ndarray, right: np.ndarray, tiny: float) -> np.ndarray | None:
+    """The solution of a linear system, or None if it is singular."""
     if len(matrix) == 0:
         return right
     factored, pivots, status = lapack.dgetrf(matrix)
-    if status != 0 or np.abs(factored.diagonal()).min() < tiny:
-        raise failure
+    if status != 0 or _smallest_pivot(factored) < tiny:
+        return None
     return lapack.dgetrs(factored, pivots, right)[0] if right.size else right
 
 
-def _check_counts(roots: np.ndarray, forward: int) -> None:
-    explosive = int((roots > STABLE).sum())
+def _smallest_pivot(factored: np.ndarray) -> float:
+    return min(map(abs, factored.diagonal().tolist()))
+
+
+def _check_counts(roots: list[float], forward: int) -> None:
+    explosive = len(roots) - bisect(roots, STABLE)
     if explosive == forward:
         return
-    near = np.sort(roots[np.argsort(np.abs(np.log(np.clip(roots, 1e-300, 1e300))))[:12]])
+    near = sorted(sorted(roots, key=lambda root: max(root, 1 / max(root, 1e-300)))[:12])
     counts = (
         f"{explosive} root(s) lie outside the unit circle, for {forward} forward-looking "
         f"variable(s).\nModuli of the roots nearest 1: {', '.join(f'{r:.4g}' for r in near)}.\n"

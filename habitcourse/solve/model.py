@@ -2,7 +2,8 @@
 
 import copy
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import filterfalse
 from numbers import Real
 from typing import Any
 
@@ -11,8 +12,8 @@ import sympy as sp
 
 from habitcourse.errors import HabitcourseError, ParameterError, SolutionError, unknown_name
 from habitcourse.solve.first_order import solve_first_order
-from habitcourse.solve.solution import DEFAULT_SIZE, Solution, natural_units
-from habitcourse.solve.steady import SteadyState, find_steady_state
+from habitcourse.solve.solution import DEFAULT_SIZE, Solution
+from habitcourse.solve.steady import ROUNDING, SteadyState, find_steady_state
 from habitcourse.solve.system import System
 from habitcourse.symbolic.equations import Rules, as_equation, as_expression, as_pairs
 from habitcourse.symbolic.interval import REAL
@@ -82,7 +83,6 @@ class Model:
                 f"A steady-state formula needs a name on its left, not {wrong[0]}."
             )
         given = {key.base for key in keys if isinstance(key, Variable | SteadyValue)}
-        self._zero_variables = [v for v in self.variables if v.zero]
         missing = [v for v in self.variables if v.base not in given]
         self._is_closed_form = all(v.zero for v in missing) and not self._targets
         if self._is_closed_form:
@@ -117,19 +117,26 @@ class Model:
 
         calibrated, given = sp.sift(self.parameters, lambda p: p.name in self._calibrated, True)
         order = {slot: k for k, (_, slot, _) in enumerate(self.system.closed_form)}
+        self._zero_slots = [(v, self.system.static_slot(v)) for v in self.variables if v.zero]
         self._given_ranges = bounded(given)
         self._result_ranges = bounded([*calibrated, *self.variables])
         self._result_ranges.sort(key=lambda entry: order.get(entry[1], -1))
 
     def _numbers_with(self, changes: Mapping[str, float]) -> dict[str, float]:
-        for name in changes.keys() - self._settable:
+        self._check_settable(changes)
+        return self._numbers | {
+            name: x if type(x) is float and math.isfinite(x) else _number(name, x)
+            for name, x in changes.items()
+        }
+
+    def _check_settable(self, names: Iterable[str]) -> None:
+        for name in filterfalse(self._settable.__contains__, names):
             if name in self._calibrated:
                 raise ParameterError(
                     f"{name} is calibrated from other parameters, so it cannot be set. "
                     f"Set one of these instead: {', '.join(sorted(self._settable))}."
                 )
             raise unknown_name("parameter", name, (p.name for p in self.parameters))
-        return self._numbers | {name: _number(name, value) for name, value in changes.items()}
 
     def with_parameters(self, /, **parameters: float) -> "Model":
         """The same model with other default values. Nothing is compiled again."""
@@ -179,7 +186,9 @@ class Model:
                 f"The equation {self.system.equation_names[row]!r} has no finite derivative at the "
                 "steady state. Look for a root or a log of something that is zero there."
             )
-        units = np.abs(natural_units(steady.array))
+        units = np.array(
+            [abs(x) if abs(x) >= ROUNDING else 1.0 for x in steady.point[self.system.steady]]
+        )
         transition, impact, roots = solve_first_order(steady.jacobian, self.system.structure, units)
         return Solution(steady, transition, impact, self._covariance(steady.point), roots)
 
@@ -190,12 +199,12 @@ class Model:
                 raise ParameterError(
                     f"The standard deviation of {shock} is {size:g}; make it >= 0."
                 )
+        if not self.correlations:
+            return np.diag([size * size for size in values])
         correlation = np.eye(count)
         for (first, second), value in zip(self.system.pairs, values[count:], strict=True):
             correlation[first, second] = correlation[second, first] = value
-        if self.correlations and not (
-            np.isfinite(correlation).all() and np.linalg.eigvalsh(correlation)[0] > -1e-10
-        ):
+        if not (np.isfinite(correlation).all() and np.linalg.eigvalsh(correlation)[0] > -1e-10):
             raise ParameterError("No shocks can have these correlations. Make them smaller.")
         return correlation * np.outer(values[:count], values[:count])
 

@@ -116,15 +116,15 @@ def _check_results(model: "Model", z: list[float]) -> None:
 
 def _verify(model: "Model", z: list[float], residuals: list[float], jacobian: np.ndarray) -> None:
     system = model.system
-    errors = np.abs(residuals)
-    if not errors.max() <= model._tolerance:
+    if not sum(map(abs, residuals)) <= model._tolerance:
+        errors = np.abs(residuals)
         with np.errstate(invalid="ignore"):
             scale = np.nan_to_num(np.abs(jacobian) @ np.abs(z[: system.steady_start]), posinf=0)
         wrong = ~(errors <= _RELATIVE_TOLERANCE * scale + model._tolerance)
         if wrong.any():
             raise SteadyStateError(_report(model, residuals, wrong))
-    for variable in model._zero_variables:
-        if abs(value := z[system.static_slot(variable)]) > 1e-8:
+    for variable, slot in model._zero_slots:
+        if abs(value := z[slot]) > 1e-8:
             raise SteadyStateError(
                 f"{variable} is declared with zero=True, but its steady state is {value:.6g}. "
                 "Remove that declaration, or the constant that moves it."
