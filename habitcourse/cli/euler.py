@@ -13,7 +13,7 @@ from habitcourse.files.panel import REQUIRED, read_panel
 from habitcourse.files.table import normalise
 
 _ROLES = (*REQUIRED, "age")
-_SHIFT_AND_POWER = re.compile(r"(.*?)((?:\( *[+-]? *\d+ *\))? *(?:\^.*)?)", re.S)
+_SHIFT_AND_POWER = re.compile(r"(\( *[+-]? *\d+ *\))? *((\^|\*\*).*)?$")
 
 _Sets = dict[str, list[tuple[float, float]]]
 
@@ -99,11 +99,11 @@ def _fit(arguments: argparse.Namespace) -> EulerFit:
 
     def term(text: str) -> str:
         """A column may be spelt as it is in the file."""
-        [(column, suffix)] = _SHIFT_AND_POWER.findall(text)[:1]
+        column = _SHIFT_AND_POWER.sub("", text)
         name = normalise(column)
         if name not in panel and name not in roles:
             name = normalise(column, panel.columns)
-        return roles.get(name, name) + suffix.replace(" ", "")
+        return roles.get(name, name) + text[len(column) :].replace(" ", "").replace("**", "^")
 
     return estimate_euler(
         panel,

@@ -96,7 +96,7 @@ def _decode(content: bytes, source: str) -> str:
     encodings = [name for mark, name in _BYTE_ORDER_MARKS.items() if content.startswith(mark)]
     if content[:200].count(0) > len(content[:200]) / 3:
         encodings.append("utf-16-be" if content[0] == 0 else "utf-16-le")
-    # Digits and separators are the same in every legacy code page, so there is no need to know which.
+    # Digits and separators are the same in every legacy code page, so we need not know which.
     for encoding in [*encodings, "utf-8", "cp1252", "latin-1"]:
         try:
             text = content.decode(encoding).rstrip("\0")

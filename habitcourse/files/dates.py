@@ -41,9 +41,7 @@ _SPELLINGS = [
     )
 ]
 # A time of day, or a flag for a provisional or revised figure.
-_SUFFIX = re.compile(
-    r"([t ]\d\d?:\d\d:\d\d.*|(?<=[-/.]\d\d)t\d.*|(?<=\d) \d\d?:\d\d( ?[ap]m)?|\*+| ?\(\w+\)|(?<=\d) ?[pre])$"
-)
+_SUFFIX = re.compile(r"((?<=\d)[t ]\d\d?:\d\d(:\d\d.*|z| ?[ap]m)?|\*+| ?\(\w+\)|(?<=\d) ?[pre])$")
 
 
 class Date(NamedTuple):
@@ -145,7 +143,7 @@ def _settle_day_and_month(parts: list[dict[str, int]], convention: str | None) -
 
 def _is_regular(dates: list[tuple[int, int, int]]) -> bool:
     days = {day for _, _, day in dates}
-    return len(days) == 1 or min(days) >= 26
+    return len(days) == 1 or days <= set(range(26, 32))
 
 
 def _with_centuries(years: np.ndarray) -> np.ndarray:

@@ -9,7 +9,8 @@ import numpy as np
 Cell = str | float
 
 _MISSING = re.compile(
-    r"|\.+|\.[a-z]|[-‐–—−]+|[:…?]|[(<]?n[./]?[ad]\.?[)>]?|#n/?[av]|#n/a n/a|nan|nat|null|none|missing",
+    r"|\.+|\.[a-z]|[-‐–—−]+|[:…?]"  # FRED's, Stata's, Eurostat's and typists' marks
+    r"|[(<]?n[./]?[ad]\.?[)>]?|#n/?[av]|#n/a n/a|nan|nat|null|none|missing",
     re.I,
 )
 _PLAIN = str.maketrans("−‐‑‒–—－＋．，％’\u00a0\u202f\u2009", "-------+.,%'   ", "$€£¥")

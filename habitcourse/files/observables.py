@@ -1,4 +1,4 @@
-"""The five series that the New Keynesian model is estimated on, ready-made or from FRED's levels."""
+"""The series that the New Keynesian model is estimated on, ready-made or from FRED's levels."""
 
 import os
 from collections.abc import Sequence
@@ -59,7 +59,7 @@ def read_observables(
     codes = (
         [code for choices in FRED.values() for code in choices] if labels.keys() & RECIPES else []
     )
-    raw = read_series(paths, [*labels, *codes], dates, decimal, sheet)
+    raw, unread = read_series(paths, [*labels, *codes], dates, decimal, sheet)
     for name in raw.columns[raw.isna().all()]:
         notify(f"The column {name} is empty, and is left out.")
     raw = raw.dropna(axis="columns", how="all")
@@ -77,6 +77,13 @@ def read_observables(
             "and CNP16OV; output needs GDPC1; wages need COMPNFB and GDPDEF."
         )
     data = _common_span(data, formulas) if formulas else data.loc[_span(data.dropna(how="all"))]
+    if "hours" in data and "hours" not in raw:
+        data = data.assign(hours=data["hours"] - data["hours"].mean())
+    if unread and (absent := [label for label in labels.values() if label not in data]):
+        notify(
+            f"Not used: {', '.join(unread[:20])}. If one of them is {' or '.join(absent)}, give it "
+            "that name."
+        )
     warn_about_units(data)
     return data
 
@@ -104,7 +111,7 @@ def _from_fred(name: str, raw: pd.DataFrame) -> tuple[pd.Series, str] | None:
         formula += " (not seasonally adjusted: GDPDEF or CPIAUCSL is better)"
     if name == "output_growth" and "population" not in recipe:
         formula += " (not per head: add CNP16OV)"
-    return level - level.mean() if name == "hours" else level.diff(), formula
+    return level if name == "hours" else level.diff(), formula
 
 
 def _span(data: pd.DataFrame | pd.Series) -> slice:

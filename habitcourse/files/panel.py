@@ -38,13 +38,11 @@ def read_panel(
     table = _choose(read_tables(path, [*theirs.values(), "age"], decimal, sheet), theirs)
     table.drop_notes(table.find(theirs["year"]))
     others = [name for name in table.names if name and name not in {*theirs, *theirs.values()}]
-    panel = {}
-    for ours, name in (theirs | {name: name for name in others}).items():
-        read = {"household": _households, "year": _years}.get(ours, _values)
-        if ours in ("consumption", "interest_rate"):
-            panel[ours] = table.numbers(table.find(name), percent=0.01)
-        else:
-            panel[ours] = read(table, table.find(name))
+    read = {"household": _households, "year": _years} | dict.fromkeys(REQUIRED[2:], _numbers)
+    panel = {
+        ours: read.get(ours, _numbers_or_text)(table, table.find(name))
+        for ours, name in (theirs | {name: name for name in others}).items()
+    }
     return pd.DataFrame(panel, pd.Index([number for number, _ in table.rows], name="row"))
 
 
@@ -70,10 +68,16 @@ def _choose(tables: list[Table], theirs: dict[str, str]) -> Table:
 def _households(table: Table, column: int) -> np.ndarray:
     """Identifiers are labels: 7 and 7.0 are the same household, but 12.1 and 12.10 are not."""
     cells = table.at(column)
+    if 2 * cells.count("") > len(cells):  # written once for each household, as in merged cells
+        for position in range(1, len(cells)):
+            if cells[position] == "":
+                cells[position] = cells[position - 1]
     labels = {cell: re.sub(r"^(\d+)[.,]00?$", r"\1", shown(cell)) for cell in dict.fromkeys(cells)}
     for cell, label in labels.items():
-        if is_missing(label) and not label.isalpha() or label.lower() in ("na", "nan", "null"):
+        if is_missing(label):
             raise table.error(cells.index(cell), column, "names no household. Fill it in.")
+    if all(re.fullmatch(r"[1-9]\d{0,2}([,.\s]\d{3})*", label) for label in labels.values()):
+        labels = {cell: re.sub(r"\D", "", label) for cell, label in labels.items()}
     whole = all(re.fullmatch(r"0|[1-9]\d{0,17}", label) for label in labels.values())
     return np.array([labels[cell] for cell in cells], dtype=np.int64 if whole else object)
 
@@ -95,7 +99,11 @@ def _years(table: Table, column: int) -> np.ndarray:
     return np.array([years[cell] for cell in cells])
 
 
-def _values(table: Table, column: int) -> np.ndarray:
+def _numbers(table: Table, column: int) -> np.ndarray:
+    return table.numbers(column, percent=0.01)
+
+
+def _numbers_or_text(table: Table, column: int) -> np.ndarray:
     """Numbers, with any text left as it is: that is an error only if the column is used."""
     cells = table.at(column)
     values = table.numbers(column, percent=0.01, strict=False)

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -13,11 +13,12 @@ from habitcourse.files.dates import CONVENTIONS, Date, UnclearDate, is_date, par
 from habitcourse.files.numbers import Cell, is_missing, to_number
 from habitcourse.files.table import Table, normalise, notify, read_tables, shown
 
-DATE_NAMES = (
-    "quarter date observation_date period time time_period dates qdate yq year_quarter qtr q month "
-    "sasdate datum quartal fecha trimestre"
-).split()
+DATE_NAMES = [
+    *("quarter", "date", "observation_date", "period", "time", "time_period", "dates", "qdate"),
+    *("yq", "year_quarter", "qtr", "month", "sasdate", "datum", "quartal", "fecha", "trimestre"),
+]
 YEAR_NAMES = ["year", "yr"]
+_CALENDAR = [*DATE_NAMES, *YEAR_NAMES]
 
 
 def read_quarterly(
@@ -39,7 +40,7 @@ def read_quarterly(
         decimal: The decimal mark, ``"."`` or ``","``. Needed only where it is ambiguous.
         sheet: The sheet of a workbook. By default, every visible sheet that holds a table is read.
     """
-    return read_series(paths, None, dates, decimal, sheet)
+    return read_series(paths, None, dates, decimal, sheet)[0]
 
 
 def read_series(
@@ -48,8 +49,8 @@ def read_series(
     dates: str | None,
     decimal: str | None,
     sheet: str | None,
-) -> pd.DataFrame:
-    """Like read_quarterly, but any columns other than those ``wanted`` may hold anything."""
+) -> tuple[pd.DataFrame, list[str]]:
+    """The series that are ``wanted``, and the names of the other columns, which are not read."""
     if not paths:
         raise HabitcourseError("There is no file to read. Give the path of at least one.")
     if dates not in (None, *CONVENTIONS):
@@ -58,15 +59,13 @@ def read_series(
     sources: dict[str, str] = {}
     seen = []
     for path in paths:
-        tables = read_tables(path, [*DATE_NAMES, *YEAR_NAMES, *(wanted or ())], decimal, sheet)
-        for table in tables:
+        for table in read_tables(path, [*_CALENDAR, *(wanted or ())], decimal, sheet):
             # FRED once called every series VALUE, and named the file after it.
-            table.names = [normalise(Path(path).stem) if n == "value" else n for n in table.names]
-        useful = [table for table in tables if not wanted or set(table.names) & set(wanted)]
-        seen += [name for table in tables for name in table.names if name]
-        if not useful and len(paths) > 1:
-            notify(f"{path} holds none of the series that are needed, and is not used.")
-        for table in useful:
+            stem = normalise(re.sub(r" ?\(\d+\)$", "", Path(path).stem))
+            table.names = [stem if name == "value" else name for name in table.names]
+            seen += [name for name in table.names if name]
+            if wanted and not set(table.names) & set(wanted):
+                continue
             for name, series in _series_in(table, wanted, dates).items():
                 if name in joined:
                     series = _spliced(joined[name], series, name, [sources[name], table.source])
@@ -80,7 +79,8 @@ def read_series(
         )
     ordinals = np.arange(frame.index.min(), frame.index.max() + 1)
     quarters = pd.PeriodIndex.from_ordinals(ordinals, freq="Q", name="quarter")
-    return frame.reindex(ordinals).set_axis(quarters)
+    unread = [name for name in dict.fromkeys(seen) if name not in (*frame, *_CALENDAR)]
+    return frame.reindex(ordinals).set_axis(quarters), unread
 
 
 def _quarter(ordinal: int) -> str:
@@ -102,22 +102,16 @@ def _series_in(
     table: Table, wanted: Collection[str] | None, convention: str | None
 ) -> dict[str, pd.Series]:
     column, dates = _dates_in(table, convention)
-    months, monthly = _months(table, column, dates)
-    if (
-        not monthly
-        and (
-            absent := np.setdiff1d(np.arange(months.min() // 3, months.max() // 3), months // 3)
-        ).size
-    ):
+    months = _months(table, column, dates)
+    absent = np.setdiff1d(np.arange(months.min() // 3, months.max() // 3), months // 3)
+    if absent.size:
         notify(
             f"{table.source} has no row for {absent.size} quarter(s), first "
             f"{_quarter(absent[0])}. They count as missing."
         )
     found = {}
     for position, name in enumerate(table.names):
-        if name in ("", table.names[column], *DATE_NAMES, *YEAR_NAMES) or name.startswith(
-            "unnamed"
-        ):
+        if name in ("", *_CALENDAR) or position == column:
             continue
         if name in wanted if wanted else table.is_numeric(position):
             values = pd.Series(table.numbers(table.find(name)), months).dropna().sort_index()
@@ -140,35 +134,44 @@ def _by_quarter(values: pd.Series, label: str) -> pd.Series:
 
 def _dates_in(table: Table, convention: str | None) -> tuple[int, list[Date]]:
     """The position of the column of dates, and its dates. The table loses its notes."""
-    named = [table.find(name) for name in DATE_NAMES if name in table.names]
-    year = next((table.find(name) for name in YEAR_NAMES if name in table.names), None)
-    parts = [k for k in named if _mostly(table.at(k), _is_part_of_year)]
-    written = [k for k in range(len(table.names)) if _mostly(table.at(k), _is_written_date)]
+
+    def positions(*names: str) -> list[int]:
+        return [table.find(name) for name in names if name in table.names]
+
+    named, years = positions(*DATE_NAMES), positions(*YEAR_NAMES)
+    parts = [k for k in positions("month", *DATE_NAMES, "q") if _mostly(table, k, _is_part_of_year)]
+    written = [k for k in range(len(table.names)) if _mostly(table, k, _is_written_date)]
     dated = [k for k in named if k in written]
-    if year is not None and parts and not dated:
-        column = max(parts, key=lambda k: table.names[k] == "month")
-        table.drop_notes(_join_year(table, year, column))
+    if years and parts and not dated:
+        column = parts[0]
+        _join_year(table, years[0], column)
     else:
-        unnamed = [0] if table.names[0] in ("", "unnamed_0", "obs") else []
-        others = [k for k in named if k not in parts] + written + [year] * (year is not None)
-        if not (candidates := dated + others + unnamed):
+        unnamed = [0] if table.names[0] in ("", "obs") else []
+        candidates = (
+            dated + [k for k in named if k not in parts] + written + years + unnamed + named
+        )
+        if not candidates:
             raise HabitcourseError(
                 f"{table.source} has no column of dates. Add one named quarter, with dates like "
                 "1948Q1, so that a missing row can be noticed."
             )
         column = candidates[0]
-        table.drop_notes(column)
+    table.drop_notes(column)
     dates = _parsed(table, column, convention)
-    for other in dated[1:]:
-        for position, pair in enumerate(zip(dates, _parsed(table, other, convention), strict=True)):
-            if len({(date.year, (date.month - 1) // 3) for date in pair}) > 1:
-                problem = f"disagrees with column {column + 1}. Keep one column of dates a file."
-                raise table.error(position, other, problem)
+    # Downloads pasted side by side bring their own dates, and need not line up.
+    for other in written:
+        if other != column and table.names[other].rstrip("_0123456789") in ("", *DATE_NAMES):
+            for position, pair in enumerate(
+                zip(dates, _parsed(table, other, convention), strict=True)
+            ):
+                if len({(date.year, (date.month - 1) // 3) for date in pair}) > 1:
+                    problem = f"disagrees with column {column + 1}. Keep one set of dates a file."
+                    raise table.error(position, other, problem)
     return column, dates
 
 
-def _mostly(cells: list[Cell], test) -> bool:
-    entries = [cell for cell in cells[:100] if not is_missing(cell)]
+def _mostly(table: Table, column: int, test: Callable[[Cell], bool]) -> bool:
+    entries = [cell for cell in table.at(column)[:100] if not is_missing(cell)]
     return 2 * sum(map(test, entries)) > len(entries)
 
 
@@ -186,7 +189,7 @@ def _is_part_of_year(cell: Cell) -> bool:
     )
 
 
-def _join_year(table: Table, year: int, part: int) -> int:
+def _join_year(table: Table, year: int, part: int) -> None:
     """Write the year into the column of quarters or months. A blank year repeats the last one."""
     current = ""
     for (_, cells), written, within in zip(table.rows, table.at(year), table.at(part), strict=True):
@@ -194,7 +197,6 @@ def _join_year(table: Table, year: int, part: int) -> int:
             text = shown(written).removesuffix(".0").removesuffix("-01-01")
             current = re.sub(r"(?<=^\d)[,. \u00a0](?=\d{3}$)", "", text) or current
             cells[part] = f"{current} {shown(within).removesuffix('.0')}"
-    return part
 
 
 def _parsed(table: Table, column: int, convention: str | None) -> list[Date]:
@@ -205,8 +207,8 @@ def _parsed(table: Table, column: int, convention: str | None) -> list[Date]:
         raise table.error(position, column, problem) from None
 
 
-def _months(table: Table, column: int, dates: list[Date]) -> tuple[np.ndarray, bool]:
-    """Each row's month, counted from January 1970, and whether the table is monthly."""
+def _months(table: Table, column: int, dates: list[Date]) -> np.ndarray:
+    """Each row's month, counted from January 1970."""
     years, months, days = np.array(dates).T
     if (months == 1).all() and days.max() <= 12 and {1, 4, 7, 10} <= set(days) and np.ptp(years):
         notify(
@@ -229,4 +231,4 @@ def _months(table: Table, column: int, dates: list[Date]) -> tuple[np.ndarray, b
             unit = "month" if monthly else "quarter"
             problem = f"repeats the {unit} of row {table.rows[first_seen[period]][0]}."
             raise table.error(position, column, f"{problem} Keep one row a {unit}.")
-    return months, monthly
+    return months

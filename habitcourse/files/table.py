@@ -43,7 +43,7 @@ def shown(cell: Cell) -> str:
 
 
 def notify(message: str) -> None:
-    warnings.warn(message, HabitcourseWarning, stacklevel=3)
+    warnings.warn(message, HabitcourseWarning, stacklevel=2)
 
 
 class Table:
@@ -57,6 +57,7 @@ class Table:
         ]
         if self._has_row_names(len(labels)):
             labels = ["", *labels]
+        labels = [re.sub(r"^Unnamed: \d+.*", "", shown(label)) for label in labels]  # from pandas
         names = [normalise(label, known) for label in labels]
         # Two columns that differ only in their units keep them: gdp_real and gdp_nominal.
         counts = Counter(names)
@@ -157,7 +158,7 @@ class Table:
         cells = self.at(column)
         decimal = self.decimal or evident_decimal(cells) or self._likely_decimal(column)
         values = to_numbers(cells, decimal, percent)
-        for position in np.flatnonzero(np.isnan(values)) if strict else ():
+        for position in np.flatnonzero(np.isnan(values)).tolist() if strict else ():
             if is_number(cells[position]):
                 problem = (
                     f"does not have {decimal!r} as its decimal mark. Write the column one way."
@@ -249,7 +250,8 @@ def _find_header(rows: list[Row], known: Collection[str]) -> int | None:
                 break
             continue
         run = 0
-        if len(cells) > 1 and names and (recognised, len(names)) >= top:
+        repeated = best is not None and cells == rows[best][1]
+        if len(cells) > 1 and names and (recognised, len(names)) >= top and not repeated:
             best, top = position, (recognised, len(names))
     if best is None or not any(_is_record(cells) for _, cells in rows[best + 1 :]):
         return None

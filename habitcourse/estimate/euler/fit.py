@@ -123,6 +123,11 @@ def _check_values(
 
 def _check_identifiable(problem: Problem, free: list[str]) -> None:
     moments = len(problem.names)
+    if problem.aggregate_shocks and not moments:
+        raise HabitcourseError(
+            "The intercepts for aggregate shocks absorb the constant and any instrument that all "
+            "households share. Add instruments that differ between households."
+        )
     if moments < max(len(free), 1):
         raise HabitcourseError(
             f"{moments} moments ({', '.join(problem.names)}) cannot identify {len(free)} "

@@ -183,14 +183,18 @@ class EulerFit:
         return pd.DataFrame(columns, self.residuals.index)
 
     def age_profile(self, terms: int = 2) -> pd.DataFrame:
-        """The two elasticities by age, each fitted by a quadratic in the panel's ``age`` column."""
+        """The two elasticities by age, from quadratics in the panel's ``age`` column.
+
+        The quadratics are fitted to ``risk_aversion`` and 1 / ``ies``, in which noise averages out.
+        """
         age = Panel(self._problem.sample.rows).numbers("age")
         table = self.elasticities(terms).assign(age=age).dropna()
         ages = pd.Index(np.unique(table["age"]), name="age")
         if len(ages) < 3:
             raise HabitcourseError("An age profile needs at least three different ages.")
-        coefficients = np.polyfit(table.pop("age"), table, 2)
-        return pd.DataFrame(np.vander(ages, 3) @ coefficients, ages, table.columns)
+        averaged = np.column_stack([1 / table["ies"], table["risk_aversion"]])
+        inverse, aversion = (np.vander(ages, 3) @ np.polyfit(table["age"], averaged, 2)).T
+        return pd.DataFrame({"ies": 1 / inverse, "risk_aversion": aversion}, ages)
 
 
 def _inverse_information(jacobian: np.ndarray) -> tuple[np.ndarray, int]:

@@ -37,10 +37,13 @@ class Panel:
             raise HabitcourseError("The panel must be a DataFrame. Read a file with read_panel.")
         if "household" in table.index.names and "household" not in table:
             table = table.reset_index()
+        if table.columns.has_duplicates:
+            raise HabitcourseError("Two columns of the panel have the same name. Rename one.")
         self.table = table
         for name in ("household", "year"):
             self._refuse(self._column(name).isna(), f"The {name} is missing", "Fill it in.")
-        household, year = pd.factorize(table["household"])[0], self.numbers("year")
+        # Sorted labels make every sum, and so its rounding, the same for any order of the rows.
+        household, year = pd.factorize(table["household"], sort=True)[0], self.numbers("year")
         self._refuse(year % 1 != 0, "The year is not a whole number", "Number periods 1, 2, ...")
         order = np.lexsort((year, household))
         self.table, self.household = table.iloc[order], household[order]
@@ -70,6 +73,8 @@ class Panel:
         if faulty.any():
             first = self.table.filter(["household", "year"])[faulty].astype(str).iloc[0]
             place = ", ".join(f"{name} {value}" for name, value in first.items())
+            if self.table.index.name == "row":  # as read_panel numbers them
+                place += f" (row {first.name} of the file)"
             raise HabitcourseError(f"{fault} in {faulty.sum()} row(s), first at {place}. {remedy}")
 
     def _check_rate(self) -> None:
@@ -148,6 +153,9 @@ def select_sample(
     unchanged: Sequence[str],
 ) -> Sample:
     """Apply the filters in turn, counting the rows that each is the first to drop."""
+    for limits, example in ((growth_limits, "0.34 and 3"), (ages, "22 and 65")):
+        if limits is not None and not (np.shape(limits) == (2,) and limits[0] < limits[1]):
+            raise HabitcourseError(f"A filter needs a lower and a higher limit, like {example}.")
     growth = np.array([panel.shifted(panel.growth, shift) for shift in (0, 1, 2)])
     changes = np.empty((2, len(shifters), len(panel.year)))
     for position, name in enumerate(shifters):
@@ -181,8 +189,8 @@ def select_sample(
     if not keep.any():
         listed = "; ".join(f"{reason}: {count}" for reason, count in counts.items())
         raise HabitcourseError(
-            f"No row is usable. The equation needs consumption in {years}, and a panel observed "
-            f"less often must have its waves numbered 1, 2, ... Rows {listed}."
+            f"No row is usable. The equation needs consumption in {years}; if the survey is not "
+            f"annual, number its waves consecutively. Rows {listed}."
         )
     return Sample(
         rows=panel.table[keep],

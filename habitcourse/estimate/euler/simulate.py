@@ -10,6 +10,8 @@ interest rate that we report is the one that makes that equation hold, which dif
 expected rate by terms of second order.
 """
 
+from numbers import Integral
+
 import numpy as np
 import pandas as pd
 
@@ -47,8 +49,10 @@ def simulate_panel(
     ``age`` and ``true_consumption``. Family size is known in advance, so its leads are valid
     instruments; leads of the interest rate are not.
     """
-    if not (households >= 1 and years >= 1 and 0 <= attrition < 1):
-        raise ParameterError("Give at least one household and year, and attrition in [0, 1).")
+    if not all(isinstance(count, Integral) and count >= 1 for count in (households, years)):
+        raise ParameterError("The numbers of households and years must be whole, and at least 1.")
+    if not 0 <= attrition < 1:
+        raise ParameterError("attrition is a probability. Give a value in [0, 1).")
     if not (beta > 0 and gamma > 0 and 0 <= alpha * beta < 1):
         raise ParameterError("A panel needs beta > 0, gamma > 0 and 0 <= alpha * beta < 1.")
     if not all(value >= 0 for value in (sigma2, rate_sd, surprise_sd, aggregate_sd)):
