@@ -1,29 +1,31 @@
 """Do two expressions, or two equations, say the same thing?
 
-Simplifying a difference to zero often fails on true identities. We evaluate both instead, to 50
-digits, at seeded random points within the symbols' ranges: smooth functions that differ anywhere
-differ almost everywhere. Two equations are equivalent when each holds at the solutions of the
-other. The future is given two states a period, so E[1/m] and 1/E[m] come out different.
+Simplifying a difference to zero often fails on true identities. We evaluate both instead, at seeded
+random points within the symbols' ranges: smooth functions that differ anywhere differ almost
+everywhere. Floating point finds the most suspicious points, and 50 digits judge them. Two equations
+are equivalent when each holds at the solutions of the other. The future has two states, so that
+E[1/m] and 1/E[m] come out different.
 """
 
-import random
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import product
 from typing import Any
 
 import mpmath
+import numpy as np
 import sympy as sp
 
 from habitcourse.errors import HabitcourseError, NotEquivalentError
 from habitcourse.symbolic.equations import E, Equation, Rules, as_statement, substitute
-from habitcourse.symbolic.functions import GenericFunction
-from habitcourse.symbolic.interval import POSITIVE, REAL, Interval, interval
-from habitcourse.symbolic.symbols import Declared, Parameter, Variable
+from habitcourse.symbolic.interval import REAL, Interval, interval
+from habitcourse.symbolic.numeric import Point, evaluate, evaluate_precisely, range_of, stretch
+from habitcourse.symbolic.symbols import Shock, SteadyValue, Variable
 
-_POINTS = 8
-_ATTEMPTS = 3000
+_DIGITS = 50
+_DRAWS = 1000
+_LINES = 24
+_GRID = np.sinh(np.linspace(-3.6, 3.6, 120))
 _PROBABILITY = (sp.Rational(3, 5), sp.Rational(2, 5))
-Point = list[Any]
 
 
 class UndefinedError(HabitcourseError):
@@ -50,149 +52,214 @@ def equivalent(first: Any, second: Any) -> bool:
         )
     if first == second:
         return True
-    with mpmath.workdps(50):
+    with mpmath.workdps(_DIGITS):
         if not isinstance(first, Equation):
             pair = _Pair(first, second)
-            return all(pair.close(*pair.at(point)) for point in pair.points(_POINTS))
+            return pair.equal(*pair.sides)
         pair = _Pair(E(first.residual), E(second.residual))
-        return pair.proportional() or (pair.implies(0) and pair.implies(1))
+        return pair.same_solutions()
+
+
+def without_uncertainty(*expressions: sp.Expr) -> tuple[list[sp.Expr], dict[str, sp.Symbol]]:
+    """Write each expectation as an average over states, with a symbol for each value in each.
+
+    Also returns what the new symbols, by name, were. The world branches just after each date at
+    which an expectation is taken, and whenever a shock that someone has to expect arrives.
+    """
+    expectations = sp.Tuple(*expressions).atoms(E)
+    dates = {node.date + 1 for node in expectations}
+    dates |= {
+        sp.S(shock.shift)
+        for node in expectations
+        for shock in node.atoms(Shock)
+        if not (shock.shift - node.date).is_nonpositive
+    }
+    branches = sorted(dates, key=str)
+    sources: dict[str, sp.Symbol] = {}
+
+    def past(variable: Variable) -> list[sp.Expr]:
+        return [date for date in branches if not (variable.shift - date).is_negative]
+
+    def written_out(node: sp.Basic, path: dict[sp.Expr, int]) -> sp.Basic:
+        if isinstance(node, E):
+            relevant = {date for variable in node.atoms(Variable) for date in past(variable)}
+            ahead = [d for d in branches if d in relevant and not (d - node.date).is_nonpositive]
+            return sp.Add(
+                *(
+                    sp.Mul(*(_PROBABILITY[state] for state in states))
+                    * written_out(node.argument, path | dict(zip(ahead, states, strict=True)))
+                    for states in product((0, 1), repeat=len(ahead))
+                )
+            )
+        if not node.is_Symbol:
+            return (
+                node.func(*(written_out(part, path) for part in node.args)) if node.args else node
+            )
+        history, size = past(node) if isinstance(node, Variable) else [], 1
+        if isinstance(node, Shock) and node.shift in history:  # its two values average to zero
+            history.remove(node.shift)
+            size = -_PROBABILITY[0] / _PROBABILITY[1] if path.get(sp.S(node.shift)) else 1
+        name = " after ".join([node.name, *(str(date) for date in history if path.get(date))])
+        if name not in sources or _is_narrower(range_of(node), range_of(sources[name])):
+            sources[name] = node
+        return size * sp.Symbol(name, real=True)
+
+    return [written_out(expression, {}) for expression in expressions], sources
+
+
+def _is_narrower(first: Interval, second: Interval) -> bool:
+    return first.low >= second.low and first.high <= second.high
 
 
 class _Pair:
-    """Two expressions as numerical functions of the same list of symbols."""
+    """Two expressions, and random values for their symbols."""
 
     def __init__(self, first: sp.Expr, second: sp.Expr) -> None:
+        self.originals = first, second
         self.tolerance = 1e-11 if first.has(sp.Float) or second.has(sp.Float) else 1e-25
-        self.sources = first, second
-        self.symbols: dict[tuple[Any, ...], tuple[sp.Dummy, sp.Symbol]] = {}
-        self.ranges: dict[str, Interval] = {}
-        self.expressions = [self._in_states(side, {}) for side in self.sources]
-        self.entries = [self.symbols[key] for key in sorted(self.symbols)]
-        arguments = [dummy for dummy, _ in self.entries]
-        self.functions = [sp.lambdify(arguments, side, "mpmath") for side in self.expressions]
-        self.random = random.Random(0)
+        self.sides, self.sources = without_uncertainty(first, second)
+        self.ranges = {name: range_of(self.sources[name]) for name in sorted(self.sources)}
+        self.count = 20 if sp.Tuple(first, second).has(sp.Sum, sp.Integral) else _DRAWS
+        self.draws = self._draw()
 
-    def _in_states(self, node: sp.Basic, path: dict[int, int]) -> sp.Basic:
-        """Write each expectation out as an average; ``path`` is the state at each date."""
-        if node.is_Symbol:
-            dated = isinstance(node, Variable) and isinstance(node.shift, int)
-            history = [date for date in path if dated and path[date] and date <= node.shift]
-            self._narrow(node)
-            return self.symbols.setdefault((node.name, *sorted(history)), (sp.Dummy(), node))[0]
-        if isinstance(node, E):
-            shifts = {variable.shift for variable in node.atoms(Variable)}
-            if not node.date.is_Integer or not all(isinstance(n, int) for n in shifts):
-                return self._in_states(node.argument, path)
-            dates = sorted({n for n in shifts if n > node.date} | {int(node.date) + 1})[:4]
-            return sum(
-                sp.Mul(*(_PROBABILITY[state] for state in states))
-                * self._in_states(node.argument, path | dict(zip(dates, states, strict=True)))
-                for states in product((0, 1), repeat=len(dates))
+    def _draw(self) -> dict[str, np.ndarray]:
+        """The first draws are tame, with a variable much the same at each date; the last, wild."""
+        random, wildness = np.random.default_rng(0), np.linspace(0, 1, self.count) ** 2
+        centres: dict[str, np.ndarray] = {}
+        draws = {"": wildness}
+        for name, within in self.ranges.items():
+            symbol = self.sources[name]
+            centre, own, sign = random.uniform(-1, 1, (3, self.count))
+            centre = centres.setdefault(getattr(symbol, "base", name), centre)
+            position = centre * (1.2 + 2 * wildness) + own * (0.3 + 2 * wildness)
+            if symbol.is_integer:
+                draws[name] = random.integers(1, 6, self.count).astype(float)
+            elif within.text == REAL:
+                draws[name] = np.exp(position - 0.5) * np.where(sign < wildness - 1, -1, 1)
+            else:
+                draws[name] = stretch(within, position)
+        return draws
+
+    def _real_draws(self, *expressions: sp.Expr) -> tuple[np.ndarray, np.ndarray]:
+        """Which draws make every expression real, and the values there."""
+        values = np.array([evaluate(expression, self.draws) for expression in expressions])
+        real = np.flatnonzero(np.isfinite(values).all(axis=0))
+        if len(real) < 3:
+            raise UndefinedError(
+                "Found too few points at which both are real numbers. Declare the symbols' ranges "
+                f"with within=:\n  {self.originals[0]}\n  {self.originals[1]}"
             )
-        arguments = [self._in_states(argument, path) for argument in node.args]
-        if isinstance(node, GenericFunction):
-            weights = random.Random(type(node).__name__).sample(range(1, 30), len(arguments) + 1)
-            mix = sum(w * a for w, a in zip(weights, [1, *arguments], strict=True)) / 30
-            return 2 + sp.sin(mix)
-        return node.func(*arguments) if arguments else node
+        return real, values[:, real]
 
-    def _narrow(self, symbol: sp.Symbol) -> None:
-        own = interval(POSITIVE if symbol.is_nonnegative else REAL)
-        own = symbol.within if isinstance(symbol, Declared) else own
-        known = self.ranges.setdefault(symbol.name, own)
-        if own.low >= known.low and own.high <= known.high:
-            self.ranges[symbol.name] = own
+    def _point(self, draw: int) -> dict[str, Any]:
+        return {name: mpmath.mpf(values[draw]) for name, values in self.draws.items()}
 
-    def _draw(self, symbol: sp.Symbol) -> Any:
-        within, uniform = self.ranges[symbol.name], self.random.uniform
-        if symbol.is_integer:
-            return mpmath.mpf(self.random.randint(1, 5))
-        size = mpmath.exp(uniform(-1.6, 1.1))
-        if mpmath.isfinite(within.low) and mpmath.isfinite(within.high):
-            return within.low + (within.high - within.low) * mpmath.mpf(uniform(0.05, 0.95))
-        if mpmath.isfinite(within.low):
-            return within.low + size
-        if mpmath.isfinite(within.high):
-            return within.high - size
-        return size if uniform(0, 1) < 0.8 else -size
+    def equal(self, first: sp.Expr, second: sp.Expr) -> bool:
+        real, (a, b) = self._real_draws(first, second)
+        with np.errstate(all="ignore"):
+            gaps = np.nan_to_num(np.abs(a - b) / (np.abs(a) + np.abs(b)))
+        suspects = real[np.argsort(-gaps.round(6), kind="stable")[:6]]
+        chosen = dict.fromkeys([*real[:3], *suspects])
+        return all(self._equal_at(first, second, self._point(draw)) for draw in chosen)
 
-    def at(self, point: Point) -> list[Any]:
-        return [_real_value(function, point) for function in self.functions]
+    def _equal_at(self, first: sp.Expr, second: sp.Expr, point: Point) -> bool:
+        """A difference that is only rounding shrinks when we work to more digits."""
+        gaps = []
+        for digits in (_DIGITS, 2 * _DIGITS, 8 * _DIGITS):
+            with mpmath.workdps(digits):
+                a, b = evaluate_precisely(first, point), evaluate_precisely(second, point)
+                gaps.append(abs(a - b))
+            if not gaps[-1] > self.tolerance * max(abs(a), abs(b)) or gaps[-1] < 1e-20 * gaps[0]:
+                return True
+        return False
 
-    def points(self, count: int) -> Iterator[Point]:
-        """Random points at which both expressions are real."""
-        for _ in range(_ATTEMPTS):
-            point = [self._draw(symbol) for _, symbol in self.entries]
-            if None not in self.at(point):
-                yield point
-                if (count := count - 1) == 0:
-                    return
-        raise UndefinedError(
-            "Found too few points at which both are real numbers. Declare the symbols' ranges "
-            f"with within=:\n  {self.sources[0]}\n  {self.sources[1]}"
-        )
+    def same_solutions(self) -> bool:
+        self._real_draws(*self.sides)
+        always = [self.equal(side, sp.S.Zero) for side in self.sides]
+        if any(always):
+            return all(always)
+        if self._proportional():
+            return True
+        for signed in (False, True):  # if the ranges hold no solution, look outside them
+            found = []
+            for side, other in (self.sides, self.sides[::-1]):
+                found.append(0)
+                for holds in self._at_solutions(side, other, signed):
+                    if not holds:
+                        return False
+                    found[-1] += 1
+            if any(found):
+                return all(found)
+        return False
 
-    def close(self, first: Any, second: Any) -> bool:
-        return abs(first - second) <= self.tolerance * max(abs(first), abs(second)) + 1e-40
-
-    def proportional(self) -> bool:
-        """Whether one residual is a constant multiple of the other: the quick, common case."""
-        values = [self.at(point) for point in self.points(_POINTS)]
-        vanishes = [all(abs(value[side]) < 1e-40 for value in values) for side in (0, 1)]
-        if any(vanishes):
-            return all(vanishes)
-        a, b = max(values, key=lambda value: abs(value[0]))
-        return all(self.close(first * b, second * a) for first, second in values)
-
-    def implies(self, side: int) -> bool:
-        """Whether the other residual vanishes wherever this one does."""
-        if all(abs(self.at(point)[side]) < 1e-40 for point in self.points(_POINTS)):
-            return False
-        present = [
-            position
-            for position, (dummy, _) in enumerate(self.entries)
-            if self.expressions[side].has(dummy)
-        ]
-        unknowns = [k for k in present if not isinstance(self.entries[k][1], Parameter)] or present
-        wanted, found = max(_POINTS, len(unknowns)), 0
-        for attempt, start in enumerate(self.points(min(25 * wanted, 400)) if unknowns else ()):
-            root = self._root(side, start, unknowns[attempt % len(unknowns)])
-            if root is None:
-                continue
-            other, scale = self.at(root)[1 - side], self.at(start)[1 - side]
-            if abs(other) > self.tolerance**0.75 * abs(scale):
-                return False
-            if (found := found + 1) == wanted:
-                break
-        return found >= 3
-
-    def _root(self, side: int, start: Point, position: int) -> Point | None:
-        def moved(value: Any) -> Point:
-            return [*start[:position], value, *start[position + 1 :]]
-
-        guess, function = start[position], self.functions[side]
+    def _proportional(self) -> bool:
+        """Whether the residuals differ by a factor that does not move: the quick, common case."""
+        moving = next(self._unknowns(self.sides[0] - 2 * self.sides[1]), [])
+        others = {sp.Symbol(n, real=True): sp.Symbol(f"another {n}", real=True) for n in moving}
+        self.draws |= {f"another {name}": np.roll(self.draws[name], 1) for name in moving}
+        first, second = self.sides
         try:
-            value = mpmath.findroot(
-                lambda x: function(*moved(x)) if abs(x) < 1e4 else 1 / 0,
-                (guess, guess * 1.01),
-                verify=False,
-                maxsteps=40,
+            return bool(moving) and self.equal(
+                first * second.xreplace(others), second * first.xreplace(others)
             )
-        except (ArithmeticError, ValueError, TypeError):
-            return None
-        if abs(value.imag) > 1e-45 or not 1e-6 < abs(value) < 1e4:
-            return None
-        root = moved(value.real)
-        values = self.at(root)
-        inside = value.real in self.ranges[self.entries[position][1].name]
-        if not inside or None in values or abs(values[side]) > 1e-38 * abs(self.at(start)[side]):
-            return None
-        return root
+        except UndefinedError:
+            return False
 
+    def _unknowns(self, expression: sp.Expr) -> Iterator[list[str]]:
+        """What an equation is about: its variables, or else steady states, or else the rest."""
+        names = sorted(symbol.name for symbol in expression.free_symbols)
+        for kind in (Variable, SteadyValue, sp.Symbol):
+            if found := [name for name in names if isinstance(self.sources[name], kind)]:
+                yield found
 
-def _real_value(function: Callable[..., Any], point: Point) -> Any:
-    try:
-        value = mpmath.mpmathify(function(*point))
-    except (ArithmeticError, ValueError, TypeError):
-        return None
-    return value if isinstance(value, mpmath.mpf) and mpmath.isfinite(value) else None
+    def _at_solutions(self, side: sp.Expr, other: sp.Expr, signed: bool) -> Iterator[bool]:
+        """Whether ``other`` is zero, at solutions of ``side`` found by moving each unknown."""
+        real, _ = self._real_draws(side, other)
+        starts = real[np.linspace(0, len(real) - 1, _LINES).astype(int)]
+        found = 0
+        for unknowns in self._unknowns(side):
+            for name in unknowns:
+                grid = stretch(interval(REAL) if signed else self.ranges[name], _GRID)
+                lines = {key: values[starts, None] for key, values in self.draws.items()}
+                signs = np.sign(evaluate(side, lines | {name: grid}))
+                crossings = signs[:, :-1] * signs[:, 1:] < 0
+                wanted = found + max(2, 8 // len(unknowns))
+                for line in np.flatnonzero(crossings.any(axis=1)):
+                    for k in np.flatnonzero(crossings[line])[:4]:
+                        point = self._point(starts[line])
+                        holds = self._holds_at_root(side, other, point, name, grid[k : k + 2])
+                        if holds is not None:
+                            found += 1
+                            yield holds
+                    if found >= wanted:
+                        break
+            if found:
+                return
+
+    def _holds_at_root(
+        self, side: sp.Expr, other: sp.Expr, point: Point, name: str, bracket: np.ndarray
+    ) -> bool | None:
+        """None if there is no root after all, or if ``other`` has no value at it."""
+
+        def value(expression: sp.Expr, x: Any) -> Any:
+            return evaluate_precisely(expression, {**point, name: x})
+
+        def shrinkage(expression: sp.Expr) -> Any:
+            """Its size very near the root over its size a little further off, on both sides."""
+            near, far = (
+                sum(abs(value(expression, root + sign * step * width)) for sign in (1, -1))
+                for step in (self.tolerance / 1e3, self.tolerance * 1e3)
+            )
+            return near / far if far else far
+
+        low, high = map(mpmath.mpf, bracket)
+        width, size = high - low, abs(value(side, low))
+        try:
+            root = mpmath.findroot(
+                lambda x: value(side, x) / size, (low, high), "anderson", tol=1e-40, verify=False
+            )
+        except (ArithmeticError, ValueError):
+            return None
+        if not shrinkage(side) < 1e-2 or not (ratio := shrinkage(other)) < 1.05:
+            return None
+        return bool(ratio < 1e-2)
