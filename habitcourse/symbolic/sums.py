@@ -9,13 +9,13 @@ from typing import Any
 import sympy as sp
 
 from habitcourse.errors import HabitcourseError
-from habitcourse.symbolic.algebra import merge_powers, tidy
+from habitcourse.symbolic.algebra import factorised, merge_powers, powers_of, tidy
 from habitcourse.symbolic.derivation import Derivation, Step
 from habitcourse.symbolic.display import row_of, typeset
 from habitcourse.symbolic.equations import E, Equation, adopt, as_expression, is_known, shift
 from habitcourse.symbolic.layout import Factors, Terms
-from habitcourse.symbolic.printing import has_minus, latex
-from habitcourse.symbolic.symbols import Variable
+from habitcourse.symbolic.printing import latex
+from habitcourse.symbolic.symbols import Declared, Variable
 
 
 class Series(sp.Expr):
@@ -79,12 +79,10 @@ class DiscountedSum:
         slopes = []
         for product in _products(self.term, choice):
             factors = sp.Mul.make_args(_simplified(product.diff(choice)))
-            varying = [
-                f for f in factors if self._has_index(f) or f.atoms(Variable) - {choice} != set()
-            ]
-            common = [factor for factor in factors if factor not in varying]
-            slopes.append((tidy(sp.Mul(*common)), sp.Mul(*varying)))
-        return sorted(slopes, key=lambda slope: has_minus(slope[0]))
+            common = [f for f in factors if f.atoms(Variable) <= {choice} and not f.has(self.index)]
+            rest = sp.Mul(*(factor for factor in factors if factor not in common))
+            slopes.append((tidy(sp.Mul(*common)), _with_ratios(rest)))
+        return sorted(slopes, key=lambda slope: _is_loss(slope[0]))
 
     def margins(self, choice: Variable) -> list["DiscountedSum"]:
         """The sums in the first-order condition for ``choice``, from left to right."""
@@ -97,9 +95,8 @@ class DiscountedSum:
         """The condition for a choice that is made at t and holds at every date, step by step."""
         slopes = self._slopes(choice)
         derivative = self._sum_of(Terms(*(Factors(common, term) for common, term in slopes)))
-        sums = [(has_minus(common), common * self._sum_of(term)) for common, term in slopes]
-        gains = sp.Add(*(part for negative, part in sums if not negative))
-        costs = sp.Add(*(-part for negative, part in sums if negative))
+        gains = sp.Add(*(c * self._sum_of(term) for c, term in slopes if not _is_loss(c)))
+        costs = sp.Add(*(factorised(-c) * self._sum_of(term) for c, term in slopes if _is_loss(c)))
         first = f"differentiate each term with respect to ${latex(choice)}$, and set to zero"
         second = "split the sum, and take out the factors that every term has"
         steps = [Step(first, Equation(0, derivative)), Step(second, Equation(gains, costs))]
@@ -113,7 +110,7 @@ class DiscountedSum:
             raise HabitcourseError(f"{name} is already in the sum. Give the sum another name.")
         first, later = E(_simplified(self._term_at(0))), self._term_at(self.index + 1)
         tomorrow = shift(self.term, 1)
-        factor = tidy(_simplified(later / tomorrow))
+        factor = _with_ratios(tidy(_simplified(later / tomorrow)))
         if self._has_index(factor) or not is_known(factor, 1):
             raise HabitcourseError(
                 "This sum has no recursion. Its later terms are not next period's terms times one "
@@ -143,6 +140,25 @@ class DiscountedSum:
 
 def _simplified(product: sp.Expr) -> sp.Expr:
     return merge_powers(sp.expand_power_base(merge_powers(product)))
+
+
+def _with_ratios(product: sp.Expr) -> sp.Expr:
+    """Write opposite powers of a variable, at a later date and at t, as a power of its growth."""
+    powers = powers_of(product)
+    for later in [base for base in powers if isinstance(base, Variable) and base.shift != 0]:
+        if later.now in powers and sp.expand(powers[later] + powers[later.now]) == 0:
+            del powers[later.now]
+            powers[later / later.now] = powers.pop(later)
+    return sp.Mul(*(base**exponent for base, exponent in powers.items()))
+
+
+def _is_loss(weight: sp.Expr) -> bool:
+    """Whether a weight is negative at typical values. This only chooses its side of an equation."""
+    typical = {}
+    for symbol in weight.atoms(Declared):
+        low, high = symbol.within.low, symbol.within.high
+        typical[symbol] = (low + min(high, low + 2)) / 2 if low > -sp.oo else min(1, high - 1)
+    return bool(sp.S(weight.xreplace(typical)).is_negative)
 
 
 def _products(expression: sp.Expr, choice: Variable) -> list[sp.Expr]:
