@@ -39,6 +39,7 @@ _EXPORTS = {
     "plots.style": "setup_notebook",
     "plots.responses": "plot_responses",
     "plots.slider": "plot_slider",
+    "plots.estimation": "plot_decomposition plot_posterior",
     "plots.explore": "explore",
 }
 _MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names.split()}

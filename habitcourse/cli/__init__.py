@@ -19,6 +19,7 @@ COMMANDS = {
     "steady": "print a model's steady state and parameters",
     "irf": "print or plot impulse responses",
     "export": "print a model as a Dynare file",
+    "estimate": "estimate a model on quarterly data",
     "euler": "estimate habit from a household panel by GMM",
 }
 

@@ -69,14 +69,18 @@ class Chains:
                 stacklevel=4,
             )
 
-    def __repr__(self) -> str:
-        table = self.summary().to_string(
-            float_format="{:z.4f}".format, formatters={"r_hat": "{:.3f}".format}
-        )
+    def footnote(self) -> str:
         chains, draws, _ = self._values.shape
         stopped = " (interrupted)" * self.interrupted
-        accepted = self.acceptance.mean()
-        return f"{table}\n\n{chains} chain(s) of {draws:,} draws{stopped}, {accepted:.0%} accepted"
+        return (
+            f"{chains} chain(s) of {draws:,} draws{stopped}, {self.acceptance.mean():.0%} accepted"
+        )
+
+    def __repr__(self) -> str:
+        table = self.summary().to_string(
+            float_format="{:z#.3g}".format, formatters={"r_hat": "{:.3f}".format}
+        )
+        return f"{table}\n\n{self.footnote()}"
 
 
 def _scores(chains: np.ndarray) -> np.ndarray:

@@ -12,14 +12,16 @@ Nothing is approximated. Where rounding could matter we say so, and smoother.py 
 """
 
 import math
+from functools import cache
 
 import numpy as np
-from scipy.linalg import lapack
+from scipy.linalg import blas, lapack
 
 from habitcourse.estimate.state_space import StateSpace
 
 _ROUNDING = 1e-16
 _TOLERANCE = 1e-8  # on the log-likelihood
+_identity = cache(np.eye)
 
 
 class _Step:
@@ -42,9 +44,8 @@ class _Step:
 def _settled_variance(first: _Step) -> np.ndarray:
     """Where the filter's variance settles if it starts from zero. Each pass doubles the dates."""
     variance, memory, seen = first.variance, first.memory, first.loading.T.dot(first.loading)
-    identity = np.eye(len(variance))
     for _ in range(30):
-        factored, pivots, _ = lapack.dgetrf(identity + variance.dot(seen))
+        factored, pivots, _ = lapack.dgetrf(_identity(len(seen)) + variance.dot(seen))
         inverse = lapack.dgetri(factored, pivots)[0]
         forward = memory.dot(inverse)
         variance = variance + forward.dot(variance).dot(memory.T)
@@ -64,7 +65,8 @@ def _errors(step: _Step, data: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     effects[:series] = step.loading
     power, span = step.memory, 1
     while span < periods:
-        means[span:] += means[:-span].dot(power.T)
+        later = means[span:]
+        later += means[:-span].dot(power.T.copy())  # BLAS is twice as quick with a plain matrix
         done = span * series
         effects[:done].dot(power, out=effects[done : 2 * done])
         power, span = power.dot(power), 2 * span
@@ -72,7 +74,6 @@ def _errors(step: _Step, data: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return scaled.ravel(), effects[: data.size]
 
 
-@np.errstate(all="ignore")
 def settled_log_likelihood(space: StateSpace, data: np.ndarray) -> float | None:
     """The log density of ``data``, a row a date, or None if rounding would spoil this method."""
     rest, sizes = space.state_variance, space.state_variance.diagonal()
@@ -80,7 +81,7 @@ def settled_log_likelihood(space: StateSpace, data: np.ndarray) -> float | None:
         step = _Step(space, space.noise)
         drift = step.variance
         # With as many observables as shocks, a known state stays known, and P is zero.
-        if drift.trace() > 1e-14 * sizes.sum():
+        if sum(drift.diagonal().tolist()) > 1e-14 * sum(sizes.tolist()):
             settled = _settled_variance(step)
             joint = space.transition.dot(settled).dot(space.transition.T) + space.noise
             step = _Step(space, joint)
@@ -88,17 +89,16 @@ def settled_log_likelihood(space: StateSpace, data: np.ndarray) -> float | None:
     except FloatingPointError:
         return None
     errors, effects = _errors(step, data)
-    information = effects.T.dot(effects)
+    information = blas.dgemm(1.0, effects.T, effects.T, trans_b=True)
     # X explodes if past data do not reveal the shocks (the model is not invertible).
     doubt = _ROUNDING * sizes.dot(information.diagonal())
     if not doubt + len(data) * np.vdot(abs(drift), abs(information)) < _TOLERANCE:
         return None
-    spread = information.dot(rest)
-    spread.flat[:: space.states + 1] += 1
+    spread = _identity(space.states) + information.dot(rest)
     factored, _, weights, _ = lapack.dgesv(spread, errors.dot(effects))
     start = rest.dot(weights)  # the best guess of d
     errors -= effects.dot(start)
     squares = errors.dot(errors) + start.dot(weights)
     log_determinant = 2 * len(data) * sum(map(math.log, step.pivots))
-    log_determinant += sum(math.log(abs(pivot)) for pivot in factored.diagonal().tolist())
+    log_determinant += sum(map(math.log, map(abs, factored.diagonal().tolist())))
     return -0.5 * float(data.size * math.log(2 * math.pi) + log_determinant + squares)

@@ -80,7 +80,7 @@ def derivatives(loss: Loss, point: np.ndarray) -> tuple[np.ndarray, np.ndarray, 
 
 
 def polish(loss: Loss, point: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Finish with Newton steps: the minimum, its Hessian, and the coordinates where it is not smooth.
+    """Finish by Newton's method: the minimum, its Hessian, and which coordinates are irregular.
 
     If the minimum is infinitely far away, as when a parameter is best at its bound, then Newton's
     steps do not shrink.

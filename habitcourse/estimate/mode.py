@@ -17,7 +17,7 @@ import pandas as pd
 from habitcourse.errors import HabitcourseError, HabitcourseWarning, SolutionError
 from habitcourse.estimate.chains import Chains
 from habitcourse.estimate.minimise import derivatives, descend, polish
-from habitcourse.estimate.sampler import Proposal, run_chains
+from habitcourse.estimate.sampler import CHAINS, DRAWS, Proposal, run_chains
 
 if TYPE_CHECKING:
     from habitcourse.estimate.posterior import Posterior
@@ -44,7 +44,7 @@ class Mode:
         self.posterior, self._centre = posterior, centre
         names, loss = list(posterior.priors), partial(_loss, posterior, False)
         point, hessian, irregular = polish(loss, descend(loss, centre)[1])
-        self.log_posterior, _, values = posterior.on_line(point)
+        self.log_posterior, _, values = posterior._on_line(point)
         self.parameters = pd.Series(values, names, name="mode")
         self.log_likelihood = posterior.log_likelihood(**self.parameters)
         if irregular.any():
@@ -59,7 +59,7 @@ class Mode:
         else:
             inverse = np.linalg.inv(hessian)
         # The gradient is zero at a peak, so the Hessian changes coordinates through slopes alone.
-        pairs = zip(posterior.distributions, point, strict=True)
+        pairs = zip(posterior._priors.values(), point, strict=True)
         slopes = np.exp([prior.from_line(z)[1] for prior, z in pairs])
         self.covariance = pd.DataFrame(inverse * np.outer(slopes, slopes), names, names)
         self.standard_deviations = pd.Series(np.sqrt(inverse.diagonal()) * slopes, names, name="sd")
@@ -76,9 +76,9 @@ class Mode:
 
     def sample(
         self,
-        draws: int = 5000,
+        draws: int = DRAWS,
         *,
-        chains: int = 4,
+        chains: int = CHAINS,
         seed: int = 0,
         jobs: int | None = None,
         progress: bool | None = None,
@@ -102,13 +102,13 @@ class Mode:
         priors = pd.Series(self.posterior.priors, name="prior")
         return pd.concat([priors, self.parameters, self.standard_deviations], axis=1)
 
-    def __repr__(self) -> str:
+    def footnote(self) -> str:
         laplace = self.log_marginal_likelihood
-        return (
-            f"{self.summary().to_string(float_format='{:z.4f}'.format)}\n\n"
-            f"log posterior {self.log_posterior:.2f}, Laplace log marginal likelihood "
-            + ("not available" if laplace is None else f"{laplace:.2f}")
-        )
+        shown = "not available" if laplace is None else f"{laplace:.2f}"
+        return f"log posterior {self.log_posterior:.2f}, Laplace log marginal likelihood {shown}"
+
+    def __repr__(self) -> str:
+        return f"{self.summary().to_string(float_format='{:z#.3g}'.format)}\n\n{self.footnote()}"
 
 
 def find_mode(posterior: "Posterior") -> Mode:
@@ -118,10 +118,10 @@ def find_mode(posterior: "Posterior") -> Mode:
     for value, rival in peaks[1:]:
         if value < lowest + _RIVAL and loss((centre + rival) / 2) > value + 0.1:
             k = np.abs(rival - centre).argmax()
+            place = f"{list(posterior.priors)[k]} is about {posterior._on_line(rival)[2][k]:.3g}"
             warnings.warn(
-                f"The posterior has a second peak, nearly as high, where {list(posterior.priors)[k]}"
-                f" is about {posterior.on_line(rival)[2][k]:.3g}. The Laplace value leaves it out, "
-                "and chains may miss it. A tighter prior can choose between the two.",
+                f"The posterior has a second peak, nearly as high, where {place}. The Laplace "
+                "value leaves it out, and chains may miss it. A tighter prior can choose one.",
                 HabitcourseWarning,
                 stacklevel=3,
             )
@@ -130,21 +130,21 @@ def find_mode(posterior: "Posterior") -> Mode:
 
 
 def _loss(posterior: "Posterior", with_jacobian: bool, point: np.ndarray) -> float:
-    density, jacobian, _ = posterior.on_line(point)
+    density, jacobian, _ = posterior._on_line(point)
     return -density - with_jacobian * jacobian
 
 
 def _starts(posterior: "Posterior") -> list[np.ndarray]:
     """The model's own values, the prior means, and a few points scattered around those."""
-    priors = posterior.distributions
+    priors = posterior._priors.values()
     means = np.array([prior.to_line(prior.mean) for prior in priors])
     own = means.copy()
-    for k, (prior, value) in enumerate(zip(priors, posterior.defaults().values(), strict=True)):
+    for k, (prior, value) in enumerate(zip(priors, posterior._defaults().values(), strict=True)):
         if prior.low < value < prior.high:
             own[k] = prior.to_line(value)
 
     def is_possible(point: np.ndarray) -> bool:
-        return posterior.on_line(point)[0] > -math.inf
+        return posterior._on_line(point)[0] > -math.inf
 
     scattered = means + np.random.default_rng(0).standard_normal((200, len(means)))
     starts = list(filter(is_possible, [own, means]))

@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -22,6 +22,7 @@ from habitcourse.estimate.observables import demeaned, with_observables
 from habitcourse.estimate.priors import read_prior
 from habitcourse.estimate.smoother import smooth
 from habitcourse.estimate.state_space import state_space
+from habitcourse.files.units import warn_about_units
 from habitcourse.solve.model import Model
 from habitcourse.symbolic.symbols import Parameter
 
@@ -62,20 +63,27 @@ class Posterior:
     ) -> None:
         if not isinstance(model, Model) or not isinstance(data, pd.DataFrame):
             raise HabitcourseError("Give a model, from load_model, and then a pandas DataFrame.")
-        observables = _by_name(observables, "observables") or _course_observables(model, data)
+        observables = _by_name(observables, "observables")
+        if by_default := not observables:
+            observables = _observables_in(model, data)
         priors = (nk_habit.PRIORS if _is_nk_habit(model) else {}) | _by_name(priors, "priors")
         fixed = _by_name(fixed, "fixed")
         self.model = _with_shock_sizes(model, [*priors, *fixed]).with_parameters(**fixed)
         self.priors = {name: text for name, text in priors.items() if name not in fixed}
-        self.model.with_parameters(**dict.fromkeys(self.priors, 0.0))  # can each of them be set?
+        self.model._check_settable(self.priors)
         ranges = {parameter.name: parameter.within for parameter in self.model.parameters}
-        self.distributions = [read_prior(*pair, ranges[pair[0]]) for pair in self.priors.items()]
+        self._priors = {
+            name: read_prior(name, self.priors[name], ranges[name]) for name in self.priors
+        }
         _check_enough_shocks(self.model, list(observables), self.priors)
         self._observed, self._rows = with_observables(self.model, observables)
         self.data = demeaned(data, list(observables))
+        if by_default:
+            warn_about_units(data[list(observables)].astype(float))
         self._values = np.ascontiguousarray(self.data.to_numpy())
         self._complete = not np.isnan(self._values).any()
 
+    @np.errstate(all="ignore")
     def log_likelihood(self, /, **parameters: float) -> float:
         """The log density of the data, with any parameters changed by name.
 
@@ -88,40 +96,39 @@ class Posterior:
     def log_posterior(self, /, **parameters: float) -> float:
         """The log-likelihood plus the log prior, with any parameters changed by name.
 
-        It is minus infinity where a parameter is impossible or the solution is not unique.
+        It is minus infinity where the solution is not unique, and at or beyond a prior's bounds.
         """
-        self.model.with_parameters(**parameters)  # a wrong name is an error, not a rejected draw
-        if not parameters.keys() >= self.priors.keys():
-            parameters = self.defaults() | parameters
-        return self._density(parameters)
+        # A wrong name, or a value that is no number, is an error and not a rejected draw.
+        values = self.model._numbers_with(parameters)
+        if not values.keys() >= self.priors.keys():
+            values = self._defaults() | values
+        return self._density(values, parameters)
 
-    def _density(self, parameters: dict[str, float]) -> float:
-        pairs = zip(self.priors, self.distributions, strict=True)
-        log_prior = sum(prior.log_density(parameters[name]) for name, prior in pairs)
-        if not log_prior > -math.inf:
-            return -math.inf
+    def _density(self, values: Mapping[str, float], changes: Mapping[str, float]) -> float:
+        log_prior = 0.0
+        for name, prior in self._priors.items():
+            if not prior.low < values[name] < prior.high:
+                return -math.inf
+            log_prior += prior.log_density(values[name])
         try:
-            return log_prior + self.log_likelihood(**parameters)
+            return log_prior + self.log_likelihood(**changes)
         except (ParameterError, SolutionError):
             return -math.inf
 
-    def defaults(self) -> dict[str, float]:
+    def _defaults(self) -> dict[str, float]:
         """The model's own values of the estimated parameters."""
         values = self.model._numbers
         if not values.keys() >= self.priors.keys():  # some are formulas in other parameters
             values = self.model.steady_state().as_dicts()[1]
         return {name: values[name] for name in self.priors}
 
-    def on_line(self, point: np.ndarray) -> tuple[float, float, Sequence[float]]:
+    def _on_line(self, point: np.ndarray) -> tuple[float, float, list[float]]:
         """In unbounded coordinates: the log posterior, the log Jacobian, and the parameters."""
-        values, slopes = zip(
-            *(
-                prior.from_line(z)
-                for prior, z in zip(self.distributions, point.tolist(), strict=True)
-            ),
-            strict=True,
-        )
-        return self._density(dict(zip(self.priors, values, strict=True))), sum(slopes), values
+        values, log_jacobian = {}, 0.0
+        for (name, prior), z in zip(self._priors.items(), point.tolist(), strict=True):
+            values[name], log_slope = prior.from_line(z)
+            log_jacobian += log_slope
+        return self._density(values, values), log_jacobian, list(values.values())
 
     def find_mode(self) -> Mode:
         """Search for the peak of the posterior from several starts, and measure its curvature."""
@@ -153,13 +160,17 @@ def _is_nk_habit(model: Model) -> bool:
     return model.name == "nk_habit" and nk_habit.PRIORS.keys() <= model._settable
 
 
-def _course_observables(model: Model, data: pd.DataFrame) -> dict[str, str]:
+def course_observables(model: Model) -> dict[str, str]:
     if not _is_nk_habit(model):
         raise HabitcourseError(
             f"Say what is observed in {model.name}: give each column of the data its formula, as "
             'in observables={"growth": "100*log(y/y(-1))"} or --observe "growth=100*log(y/y(-1))".'
         )
-    found = {name: formula for name, formula in nk_habit.OBSERVABLES.items() if name in data}
+    return nk_habit.OBSERVABLES
+
+
+def _observables_in(model: Model, data: pd.DataFrame) -> dict[str, str]:
+    found = {name: formula for name, formula in course_observables(model).items() if name in data}
     known = ", ".join(nk_habit.OBSERVABLES)
     if not found:
         raise HabitcourseError(f"The data have no observable. Name a column one of: {known}.")

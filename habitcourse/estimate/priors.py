@@ -19,11 +19,9 @@ class Prior:
     sd: float
     _constant: float
 
-    def _kernel(self, x: float) -> float:
-        raise NotImplementedError
-
     def log_density(self, x: float) -> float:
-        return self._constant + self._kernel(x) if self.low <= x <= self.high else -math.inf
+        """For x strictly between ``low`` and ``high``."""
+        raise NotImplementedError
 
     def from_line(self, z: float) -> tuple[float, float]:
         """The parameter at the point z of the real line, and the log of the map's slope there."""
@@ -45,11 +43,6 @@ class Prior:
         return above - (math.log(self.high - x) if self.high < math.inf else 0)
 
 
-def _log(x: float) -> float:
-    """NaN at zero, where a density may be zero or infinite. Such a draw is rejected."""
-    return math.log(x) if x > 0 else math.nan
-
-
 def _require(condition: bool, remedy: str) -> None:
     if not condition:
         raise HabitcourseError(remedy)
@@ -62,9 +55,9 @@ class Normal(Prior):
         _require(0 < sd < math.inf, "The standard deviation must be positive and finite.")
         self.mean, self.sd, self._constant = mean, sd, -math.log(sd * math.sqrt(2 * math.pi))
 
-    def _kernel(self, x: float) -> float:
+    def log_density(self, x: float) -> float:
         distance = (x - self.mean) / self.sd
-        return -distance * distance / 2
+        return self._constant - distance * distance / 2
 
 
 class Beta(Prior):
@@ -80,8 +73,8 @@ class Beta(Prior):
         self.mean, self.sd, self._a, self._b = mean, sd, mean * total, (1 - mean) * total
         self._constant = math.lgamma(total) - math.lgamma(self._a) - math.lgamma(self._b)
 
-    def _kernel(self, x: float) -> float:
-        return (self._a - 1) * _log(x) + (self._b - 1) * _log(1 - x)
+    def log_density(self, x: float) -> float:
+        return self._constant + (self._a - 1) * math.log(x) + (self._b - 1) * math.log1p(-x)
 
 
 class Gamma(Prior):
@@ -90,8 +83,8 @@ class Gamma(Prior):
         self.mean, self.sd, self._shape, self._rate = mean, sd, (mean / sd) ** 2, mean / sd**2
         self._constant = self._shape * math.log(self._rate) - math.lgamma(self._shape)
 
-    def _kernel(self, x: float) -> float:
-        return (self._shape - 1) * _log(x) - self._rate * x
+    def log_density(self, x: float) -> float:
+        return self._constant + (self._shape - 1) * math.log(x) - self._rate * x
 
 
 class InverseGamma(Prior):
@@ -111,8 +104,8 @@ class InverseGamma(Prior):
         self._constant = math.log(2) + self._shape * math.log(self._scale)
         self._constant -= math.lgamma(self._shape)
 
-    def _kernel(self, x: float) -> float:
-        return -(2 * self._shape + 1) * math.log(x) - self._scale / x / x if x else -math.inf
+    def log_density(self, x: float) -> float:
+        return self._constant - (2 * self._shape + 1) * math.log(x) - self._scale / x / x
 
 
 class Uniform(Prior):
@@ -121,8 +114,8 @@ class Uniform(Prior):
         self.low, self.high, self._constant = low, high, -math.log(high - low)
         self.mean, self.sd = (low + high) / 2, (high - low) / math.sqrt(12)
 
-    def _kernel(self, x: float) -> float:
-        return 0.0
+    def log_density(self, x: float) -> float:
+        return self._constant
 
 
 _FAMILIES = {

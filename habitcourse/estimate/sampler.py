@@ -28,6 +28,7 @@ from habitcourse.solve.solution import check_count
 if TYPE_CHECKING:
     from habitcourse.estimate.posterior import Posterior
 
+DRAWS, CHAINS = 5000, 4
 _ROUND = 250
 _WARM_UP = 1000
 _MOST_DRAWS = 10_000_000
@@ -72,11 +73,11 @@ def advance(
     jumps = proposal.centre + noise * np.sqrt(_TAILS / generator.chisquare(_TAILS, (steps, 1)))
     fresh, hurdles = generator.random(steps) < _FRESH, -generator.exponential(size=steps)
 
-    density, jacobian, values = posterior.on_line(point)
+    density, jacobian, values = posterior._on_line(point)
     points, records, moved = [], [], []
     for step in range(steps):
         trial = jumps[step] if fresh[step] else point + walks[step]
-        found = posterior.on_line(trial)
+        found = posterior._on_line(trial)
         log_ratio = found[0] + found[1] - density - jacobian
         if fresh[step]:
             log_ratio += log_proposal(point) - log_proposal(trial)
@@ -95,15 +96,15 @@ def _start(
     root = np.linalg.cholesky(proposal.covariance)
     for spread in 1.5 * 0.9 ** np.arange(100):
         point = proposal.centre + spread * root @ generator.standard_normal(len(root))
-        if posterior.on_line(point)[0] > -math.inf:
+        if posterior._on_line(point)[0] > -math.inf:
             return point
     return proposal.centre
 
 
 def _tuned(first: Proposal, last: Proposal, rounds: list[list[Round]]) -> Proposal:
-    """The proposal fitted to the warm-up so far, and pulled towards the first while that is short."""
+    """The proposal fitted to the warm-up so far, and pulled towards the first if that is short."""
     recent = [part for chains in rounds[len(rounds) // 4 :] for part in chains]
-    points = np.vstack([part.points[min(_ROUND // 5, len(part.points) - 1) :] for part in recent])
+    points = np.vstack([part.points[_ROUND // 5 :] for part in recent])
     moves = sum(part.moved.sum() for part in recent)
     weight = moves / (moves + 15 * len(first.centre))
     centre = first.centre + weight * (points.mean(axis=0) - first.centre)
@@ -125,7 +126,7 @@ def run_chains(
     from joblib import Parallel, cpu_count, delayed
     from tqdm import tqdm
 
-    _check(draws, chains, seed, jobs)
+    check_settings(draws, chains, seed, jobs)
     warm_up = [_ROUND] * (_WARM_UP // _ROUND)
     lengths = warm_up + [min(_ROUND, draws - done) for done in range(0, draws, _ROUND)]
     generators = np.random.default_rng(seed).spawn(chains)
@@ -165,7 +166,7 @@ def run_chains(
     return result
 
 
-def _check(draws: int, chains: int, seed: int, jobs: int | None) -> None:
+def check_settings(draws: int, chains: int, seed: int, jobs: int | None) -> None:
     check_count("draws", draws, least=10)
     check_count("chains", chains)
     check_count("jobs", 1 if jobs is None else jobs)

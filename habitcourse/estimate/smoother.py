@@ -39,7 +39,7 @@ def smooth(space: StateSpace, data: np.ndarray) -> tuple[float, np.ndarray, np.n
     width = n + len(units)
     if 4 * len(data) * width**2 > _MOST_ENTRIES:
         raise HabitcourseError(
-            f"{len(data)} dates of a model with {n} states need too much memory. Use fewer of either."
+            f"{len(data)} dates of a model with {n} states need too much memory. Use fewer."
         )
     blocks = np.empty((len(data) + 1, width, width))
     blocks[:] = np.block([[np.zeros((n, n)), transition.T], [transition, noise]])

@@ -14,6 +14,8 @@ from habitcourse.errors import SolutionError
 from habitcourse.solve.moments import StationaryPart
 from habitcourse.solve.solution import Solution, natural_units
 
+_UNIT_ROOT = 1 - 1e-6
+
 
 @dataclass
 class StateSpace:
@@ -46,7 +48,7 @@ def _stationary_variance(persistence: np.ndarray, noise: np.ndarray) -> np.ndarr
 
 def state_space(solution: Solution, rows: np.ndarray) -> StateSpace:
     """The system in which the variables numbered ``rows`` are observed, in levels."""
-    if not solution.has_unit_root:
+    if max(solution.roots[: len(solution.states)].tolist(), default=0) < _UNIT_ROOT:
         stacked = np.concatenate([solution.states, rows])
         return StateSpace(
             solution.transition.take(stacked, 0),
