@@ -6,7 +6,7 @@ import pytest
 import habitcourse as hc
 
 PACKAGE = Path(hc.__file__).parent
-LAYERS = ["errors", "symbolic", "solve", "models estimate files checker", "loading", "plots", "cli"]
+LAYERS = ["errors", "symbolic", "solve", "models estimate files", "loading", "checker plots", "cli"]
 LEVEL = {name: level for level, names in enumerate(LAYERS) for name in names.split()}
 
 

@@ -4,16 +4,15 @@ An equation may be multiplied by anything and moved through time. Of all those r
 the one that blames the fewest variables.
 """
 
-import re
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import permutations
 
 import numpy as np
 import sympy as sp
 
 from habitcourse.checker import hints
-from habitcourse.checker.linear import TOLERANCE, Attempt, Row, agree, expected, symbol_of
+from habitcourse.checker.linear import TOLERANCE, Attempt, Row, agree, in_expectation, symbol_of
 from habitcourse.checker.points import Points
 from habitcourse.checker.reading import Names
 from habitcourse.checker.verdict import Slip
@@ -32,6 +31,7 @@ class Reading:
     periods: int = 0
     pivot: Term | None = None
     tolerance: float = TOLERANCE
+    units: frozenset[str] = frozenset()  # the variables that were written with a coefficient of one
 
     @property
     def wrong(self) -> list[Term]:
@@ -51,7 +51,9 @@ def _reading_order(term: Term) -> tuple[object, ...]:
     return term.name.lower(), term.name, abs(term.date), term.date, term.known
 
 
-def best_reading(right: Row, attempt: Attempt, row: Row, shocks: Collection[str]) -> Reading:
+def best_reading(
+    right: Row, attempt: Attempt, row: Row, shocks: Collection[str], tolerance: float = TOLERANCE
+) -> Reading:
     """Among equally good readings, trust a term whose coefficient was written as one."""
 
     def badness(reading: Reading) -> tuple[int, ...]:
@@ -63,11 +65,11 @@ def best_reading(right: Row, attempt: Attempt, row: Row, shocks: Collection[str]
         moved = abs(reading.periods)
         return len(reading.blamed), moved, not is_one, not trusted, len(reading.wrong), not on_left
 
-    readings = [Reading(right, expected(row, 0, shocks))]
+    readings = [Reading(right, in_expectation(row, 0, shocks), tolerance=tolerance)]
     for periods in {0} | {a.date - b.date for a in right for b in row if a.name == b.name}:
-        given = expected(row, periods, shocks)
+        given = in_expectation(row, periods, shocks)
         if periods > 0:  # an equation of the past cannot say that it held only in expectation
-            given = {term.shifted(periods): x for term, x in expected(row, 0, shocks).items()}
+            given = {term.shifted(periods): x for term, x in in_expectation(row, 0, shocks).items()}
         for pivot in sorted(right.keys() & given.keys(), key=_reading_order):
             with np.errstate(all="ignore"):
                 scale = right[pivot] / given[pivot]
@@ -75,16 +77,19 @@ def best_reading(right: Row, attempt: Attempt, row: Row, shocks: Collection[str]
             if usable[-1]:
                 scale = np.where(usable, scale, 1)
                 readings.append(
-                    Reading(right, {t: x * scale for t, x in given.items()}, periods, pivot)
+                    Reading(
+                        right, {t: x * scale for t, x in given.items()}, periods, pivot, tolerance
+                    )
                 )
-    return min(readings[1:] or readings, key=badness)
+    units = frozenset(term.name for term, x in attempt.coefficients.items() if x in (1, -1))
+    return replace(min(readings[1:] or readings, key=badness), units=units)
 
 
 @dataclass(frozen=True)
 class Diagnosis:
-    """Names the kind of each slip, from the ways in which ``original`` could be misread."""
+    """Names the kind of each slip, from the ways in which the ``originals`` could be misread."""
 
-    original: sp.Expr
+    originals: sp.Tuple
     points: Points
     names: Names
 
@@ -114,7 +119,7 @@ class Diagnosis:
             yield "habit", hints.INTERNAL if missing else hints.EXTERNAL, missing + extra
         elif missing or extra:
             lag = habit and given and all(term.date < 0 for term in missing)
-            moved = both and agree(sum(right.values()), sum(given.values()))
+            moved = both and agree(*(np.sum([*row.values()], axis=0) for row in (right, given)))
             if missing:
                 hint = hints.HABIT_TERM if lag else hints.MERGED if moved else hints.MISSING
                 yield "missing term", hint, missing
@@ -124,21 +129,26 @@ class Diagnosis:
             kinds: dict[tuple[str, str], list[Term]] = {}
             for term in both:
                 with np.errstate(all="ignore"):
-                    kinds.setdefault(self._kind(right[term] / given[term], name), []).append(term)
-            yield from ((*kind, where) for kind, where in kinds.items())
+                    kinds.setdefault(
+                        self._kind(right[term] / given[term], name, reading.tolerance), []
+                    ).append(term)
+            alone = reading.blamed == [name] and name in reading.units and len(kinds) == 1
+            for (kind, hint), where in kinds.items():
+                rescaled = alone and where == sorted(given, key=_reading_order) and kind != "sign"
+                yield kind, hint + hints.OR_THE_REST * rescaled, where
 
-    def _kind(self, factor: np.ndarray, name: str) -> tuple[str, str]:
+    def _kind(self, factor: np.ndarray, name: str, tolerance: float) -> tuple[str, str]:
         """What a coefficient that should be multiplied by ``factor`` suffers from."""
         known = np.isfinite(factor) & (factor != 0)
 
         def among(candidates: list[np.ndarray]) -> bool:
             forms = (form for x in candidates for form in (x, 1 / x))
-            return known.any() and any(agree(factor[known], x[known]) for x in forms)
+            return known.any() and any(agree(factor[known], x[known], tolerance) for x in forms)
 
         one = np.ones_like(factor)
         if among([-one]):
             return "sign", hints.SIGN
-        if among([x for key, x in self.points.items() if re.fullmatch(r"bett?a?", key)]):
+        if among([x for key, x in self.points.items() if hints.is_discount(key)]):
             return "discount factor", hints.DISCOUNT
         weights = self._weights(name)
         if among(weights):
@@ -149,15 +159,15 @@ class Diagnosis:
 
     def _weights(self, name: str) -> list[np.ndarray]:
         """Steady states, their ratios, and the share of each term in each sum."""
-        own = self.original.replace(E, lambda inside, _: inside)
+        own = self.originals.replace(E, lambda inside, _: inside)
         levels = [self.points[v.ss.name] for v in own.atoms(Variable) if not v.zero]
         levels = [level for level in levels if level.all()]
         weights = [*levels, *(a / b for a, b in permutations(levels, 2))]
         for total in own.atoms(sp.Add):
             if any(variable.base == name for variable in total.atoms(Variable)):
                 parts = [evaluate(at_steady_state(term), self.points) for term in total.args]
-                wholes = [sum(parts), *(parts if total == own else ())]
-                weights += [abs(a / b) for a in [*parts, *levels, 1] for b in wholes]
+                wholes = [np.sum(np.broadcast_arrays(*parts), axis=0), *(parts if total in own else ())]
+                weights += [abs(a / b) for a in [*parts, *levels, np.ones(1)] for b in wholes]
         return [weight for weight in weights if np.isfinite(weight).all()]
 
 

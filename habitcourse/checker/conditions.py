@@ -6,13 +6,16 @@ from typing import Any
 import sympy as sp
 
 from habitcourse.checker import hints
+from habitcourse.checker.blame import Diagnosis, Reading, best_reading
 from habitcourse.checker.declaring import declare
+from habitcourse.checker.linear import LEFTOVER, Attempt, in_expectation, in_hats
 from habitcourse.checker.loglinear import moved_by
-from habitcourse.checker.mistakes import Mistake, find_slips, same
+from habitcourse.checker.mistakes import Mistake, find_slips, periods_between, same
+from habitcourse.checker.points import points_on
 from habitcourse.checker.reading import Names, leaves, spelt, without_label
 from habitcourse.checker.verdict import Slip, Verdict
 from habitcourse.errors import HabitcourseError
-from habitcourse.symbolic.algebra import isolate
+from habitcourse.symbolic.algebra import isolate, linear_terms
 from habitcourse.symbolic.display import show
 from habitcourse.symbolic.equations import (
     E,
@@ -24,7 +27,8 @@ from habitcourse.symbolic.equations import (
     substitute,
 )
 from habitcourse.symbolic.lagrangian import Lagrangian
-from habitcourse.symbolic.symbols import SteadyValue, Variable, dated
+from habitcourse.symbolic.slopes import slopes
+from habitcourse.symbolic.symbols import Shock, SteadyValue, Variable, dated
 
 Pairs = list[tuple[sp.Expr, sp.Expr]]
 
@@ -44,9 +48,13 @@ def check_answer(
     names = Names(expected, *leaves(given))
     declare(names, [expected, *leaves(given)], answer, variables)
     right, rules = names.read(expected), _substitutions(names.relations(given))
-    written = names.read(answer if isinstance(right, Equation) else without_label(answer, names))
+    written = names.read(answer if isinstance(right, Equation) else without_label(answer))
     if right.has(SteadyValue) and not right.has(Variable):
         written = at_steady_state(written)
+    if all(v.zero for v in dated(right)) and not any(
+        v.zero and not isinstance(v, Shock) for v in dated(written)
+    ):
+        written = written.xreplace({v: v.hat for v in dated(written)})
     if isinstance(right, Equation) and not isinstance(written, Equation):
         if right.lhs.is_Symbol and not written.has(right.lhs):
             written = Equation(right.lhs, written)
@@ -85,11 +93,11 @@ def check_first_order_condition(
             raise HabitcourseError("This Lagrangian has its discount factor. Leave out discount=.")
         terms, discount = list(lagrangian.terms), lagrangian.discount
     else:
-        terms = [without_label(lagrangian, Names())]
+        terms = [without_label(lagrangian)]
     parts = [*terms, *leaves(symmetry), *leaves(given), 1 if discount is None else discount]
     names = Names(*parts)
     chosen = spelt(str(choice).partition("(")[0].strip())
-    notes = declare(names, parts, answer, variables, choice=chosen)
+    guess = declare(names, parts, answer, variables, choice=chosen)
     problem = Lagrangian(*map(names.read, terms), discount=names.read(parts[-1]))
     choice, imposed = names.read(choice), names.relations(symmetry)
     dates = {v.shift for v in dated(problem.period) if v.base.lower() == chosen.lower()}
@@ -101,12 +109,17 @@ def check_first_order_condition(
     right, written = derivation.result, as_equation(names.read(answer))
     rules = _substitutions(names.relations(given))
     rules = [*imposed, *rules, *imposed]
+    strangers = {v.base for v in dated(written)} - {v.base for v in dated(right)}
+    notes, needed = [], []
     for constraint in [] if _matches(right, written, rules) else _constraints(problem, imposed):
         if _matches(right, written, [*rules, constraint]):
-            note = f"Your answer uses the constraint on {constraint[0].base}."
-            return Verdict(written, (), (note, *notes), lambda: derivation)
-    slips, remarks = _compare(right, written, rules, _usual_mistakes(problem, choice, imposed))
-    return Verdict(written, tuple(slips), (*remarks, *notes), lambda: derivation)
+            notes, needed = ["Your answer uses a constraint of the problem."], [constraint]
+            break
+        needed = needed or [constraint] * (constraint[0].base in strangers)
+    usual = _usual_mistakes(problem, choice, imposed)
+    slips, remarks = _compare(right, written, rules + needed, usual)
+    notes += remarks + guess.notes(not slips)
+    return Verdict(written, tuple(slips), tuple(notes), lambda: derivation)
 
 
 def _compare(
@@ -114,7 +127,28 @@ def _compare(
 ) -> tuple[list[Slip], list[str]]:
     if moved := _matches(right, written, rules):
         return [], [moved_by(periods) for periods in moved if periods]
-    return find_slips(right, written, rules, usual), []
+    linear = _linear_slips(substitute(right, rules), substitute(written, rules))
+    return linear or find_slips(right, written, rules, usual), []
+
+
+def _linear_slips(right: Any, written: Any) -> list[Slip]:
+    """The slips coefficient by coefficient, if the right answer is linear in deviations."""
+    target, both = as_equation(right).residual, sp.Tuple(right, written)
+    if not all(v.zero and type(v.shift) is int for v in dated(both)) or not linear_terms(target):
+        return []
+    names = Names(right, written)
+    attempt, (level, derivatives) = Attempt.of(written, names), slopes(target)
+    if level != 0 or not derivatives:
+        return []
+    points = points_on([], list(derivatives.values()), both.free_symbols - set(dated(both)))
+    shocks = [shock.base for shock in both.atoms(Shock)]
+    wanted, row = in_expectation(in_hats(derivatives, points, ()), 0, shocks), attempt.row(points)
+    if slips := attempt.slips_of_form(points, names, ()):
+        return slips
+    is_equation = isinstance(right, Equation)
+    reading = best_reading(wanted, attempt, row, shocks) if is_equation else Reading(wanted, row)
+    slips = Diagnosis(sp.Tuple(target), points, names).slips(reading)
+    return slips + [LEFTOVER] * attempt.has_constant(points)
 
 
 def _matches(right: Any, written: Any, rules: Pairs) -> list[int]:
@@ -122,14 +156,7 @@ def _matches(right: Any, written: Any, rules: Pairs) -> list[int]:
     right, written = substitute(right, rules), substitute(written, rules)
     if same(right, written):
         return [0]
-    dates = [[v.shift for v in statement.atoms(Variable)] for statement in (right, written)]
-    if (
-        not isinstance(right, Equation)
-        or not all(dates)
-        or not all(type(n) is int for n in sum(dates, []))
-    ):
-        return []
-    periods = max(dates[1]) - max(dates[0])
+    periods = periods_between(right, written)
     # An equation of the past cannot leave it unsaid that it held only in expectation.
     if periods == 0 or (periods < 0 and not is_known(written, periods)):
         return []
@@ -190,10 +217,10 @@ def _usual_mistakes(problem: Lagrangian, choice: Variable, symmetry: Pairs) -> I
         early = [substitute(term, symmetry) for term in problem.terms]
         hint = hints.EXTERNAL if is_habit else hints.SYMMETRY
         slip = Slip(name, "habit" if is_habit else "symmetry", hint, where)
-        yield condition(early, problem.discount), slip
+        yield condition(early, problem.discount), [slip]
     if any(v.base == name and v.shift < choice.shift for v in dated(problem.period)):
         kind, hint = ("habit", hints.INTERNAL) if is_habit else ("missing term", hints.TOMORROW)
-        yield condition(problem.terms, 0), Slip(name, kind, hint, where)
-        slip = Slip(name, "discount factor", hints.DISCOUNT, where)
-        yield condition(problem.terms, 1), slip
-        yield condition(problem.terms, 1 / problem.discount), slip
+        yield condition(problem.terms, 0), [Slip(name, kind, hint, where)]
+        slip = Slip(name, "discount factor", hints.DISCOUNT)
+        yield condition(problem.terms, 1), [slip]
+        yield condition(problem.terms, 1 / problem.discount), [slip]

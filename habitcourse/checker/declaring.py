@@ -12,7 +12,7 @@ The first of these rules that applies decides.
 
 import re
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 import sympy as sp
 
@@ -30,6 +30,19 @@ _SHOCK = re.compile(r"e|e_\w+|(var)?eps\w*")
 _BAR = re.compile(r"(\w+?)_(?:ss|bar)")
 
 
+class Guess(NamedTuple):
+    """The names that were read as parameters, and whether that was our choice."""
+
+    parameters: list[str]
+    guessed: bool
+
+    def notes(self, is_right: bool) -> list[str]:
+        """Own up to a guess that may have decided the verdict."""
+        if not self.guessed or (is_right and all(map(_is_constant, self.parameters))):
+            return []
+        return [f"Parameters: {', '.join(self.parameters) or 'none'}. If not, pass variables=."]
+
+
 def declare(
     names: Names,
     problem: Iterable[Any],
@@ -37,14 +50,14 @@ def declare(
     variables: str | Iterable[str] | None,
     *,
     choice: str = "",
-) -> list[str]:
+) -> Guess:
     """Give ``names`` a symbol for each new name in the problem's texts, and say how we chose."""
     texts = [text for text in problem if isinstance(text, str)]
     sketches = [as_equation(_sketch(text, names)).residual for text in texts]
     found = {name for text in texts for name in words(text, names)}
     new = sorted(name for name in {_stem(name) for name in found} if names.find(name) is None)
     if not new:
-        return []
+        return Guess([], False)
     in_answer = words(answer, names)
     marked = {_stem(name) for name in found | in_answer if _stem(name) != name} | {choice}
     for sketch in [*sketches, _sketch(answer, names)]:
@@ -69,9 +82,7 @@ def declare(
             names.symbols[name] = Variable(name, within=REAL if name in logs else POSITIVE)
         elif not (name.endswith("bar") and name[:-3] in moving):
             names.symbols[name] = Parameter(name)
-    if variables is not None or not (guessed := [n for n in new if n not in moving]):
-        return []
-    return [f"Read as parameters: {', '.join(guessed)}. To choose for yourself, pass variables=."]
+    return Guess([name for name in new if name not in moving], variables is None)
 
 
 def _sketch(given: Any, names: Names) -> Any:

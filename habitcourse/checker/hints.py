@@ -13,7 +13,7 @@ HABIT_TERM = "Past consumption matters through the habit, and does not cancel."
 EXTRA = "It does not belong here, or should have cancelled."
 SIGN = "The size is right. Did a minus get lost in a bracket or on crossing the equals sign?"
 WEIGHT = "In a sum, each term counts by its share of the sum in the steady state."
-DISCOUNT = "Each period further ahead is discounted once more."
+DISCOUNT = "What happens a period later must be discounted to today."
 COEFFICIENT = "It belongs here, but with another coefficient. Check exponents and the chain rule."
 INTERNAL = (
     "This looks like an external habit. An internal one also takes account of what today's "
@@ -25,7 +25,22 @@ EXTERNAL = (
 )
 SYMMETRY = "Differentiate first, with the aggregates held fixed, and only then impose symmetry."
 TOMORROW = "This choice also appears in a later period's terms, through a lag."
-INFORMATION = "The date is right, but not the date at which it is expected."
+DATE = "It belongs here, but at another date."
+EXPONENT = "The base is right, but not its power."
+FACTOR = "Look at the chain rule, and at what multiplies each term."
+TERM = "Your answer lacks a term in which it appears, or which stands beside it."
+ADDED = "Your answer is off by an added constant."
+MULTIPLIED = "Your answer is off by a constant factor."
+SEVERAL = "No single slip explains the difference, so there may be several."
+EMPTY = "Everything cancels, so this says nothing."
+EITHER = "A change to any one of them would mend the equation."
+UNTOLD = "No change to one variable mends it. Check the steps that led to it one at a time."
+DECIMALS = "Decimals were checked at the model's own values, allowing for rounding from 3 digits."
+SHARE = "Check whether you want this share or its complement."
+OR_THE_REST = " Or, which is the same, all the other terms are off by one common factor."
+INVOLVED = "The gap between your answer and the right one depends on no other variable."
+FORESIGHT = "Moved back in time, the equation holds only in expectation. Write E(x, -1)."
+INFORMATION = "Its date is right, but not when it is expected. E(x, -1) is the forecast at t-1."
 JENSEN = (
     "This would be right under certainty. But E(1/x) is not 1/E(x), and only what is known today "
     "can cross an expectation. A lead outside any E puts the whole equation under one."
@@ -35,7 +50,7 @@ JENSEN = (
 def date(variable: sp.Expr) -> str:
     if re.fullmatch(r"[kKbB](_\w+)?", variable.base):
         return "A stock is dated when it is chosen, so the one in use today is last period's."
-    return "It belongs here, but at another date."
+    return DATE
 
 
 def is_consumption(symbol: sp.Expr) -> bool:
@@ -43,3 +58,15 @@ def is_consumption(symbol: sp.Expr) -> bool:
     return isinstance(symbol, Variable) and bool(
         re.fullmatch(r"[cC](_\w+)?", symbol.base) or "consumption" in symbol.description
     )
+
+
+def is_discount(name: str) -> bool:
+    return re.fullmatch(r"bett?a?", name) is not None
+
+
+def coincidence(values: dict[str, float]) -> str:
+    words = "It holds at the model's own parameter values, but not at others."
+    if not 0 < len(values) <= 3:
+        return words
+    special = " and ".join(f"{name} is {value:.6g}" for name, value in values.items())
+    return f'It holds only because {special}. If you mean that, pass fixed="{" ".join(values)}".'

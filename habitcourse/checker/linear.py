@@ -25,11 +25,11 @@ def agree(first: np.ndarray, second: np.ndarray, tolerance: float = TOLERANCE) -
 
 
 def without_zeros(row: Row) -> Row:
-    size = np.max([np.abs(values) for values in row.values()] or [0], axis=0)
+    size = np.max([np.abs(values) for values in row.values()] or [np.zeros(1)], axis=0)
     return {term: x for term, x in row.items() if not (np.abs(x) <= _NOISE * size).all()}
 
 
-def expected(row: Row, periods: int, shocks: Collection[str]) -> Row:
+def in_expectation(row: Row, periods: int, shocks: Collection[str]) -> Row:
     """A row moved through time, and then put under E_t as Dynare would."""
     total: Row = {}
     for term, values in row.items():
@@ -94,6 +94,10 @@ class Attempt:
         return cls(
             written, residual, *slopes(residual), frozenset(t for t, _ in left), tuple(plain)
         )
+
+    @property
+    def variables(self) -> set[str]:
+        return {term.name for term in self.coefficients}
 
     def row(self, points: Points) -> Row:
         return without_zeros({t: evaluate(x, points) for t, x in self.coefficients.items()})

@@ -11,7 +11,7 @@ import sympy as sp
 
 from habitcourse.checker.blame import Diagnosis, Reading, best_reading
 from habitcourse.checker.declaring import declare, words
-from habitcourse.checker.linear import LEFTOVER, Attempt, Row, agree, expected, in_hats
+from habitcourse.checker.linear import LEFTOVER, Attempt, Row, agree, in_expectation, in_hats
 from habitcourse.checker.points import Points, Relations, nearby, points_of, points_on
 from habitcourse.checker.reading import Names, leaves, without_label
 from habitcourse.checker.verdict import Slip, Verdict
@@ -79,7 +79,7 @@ def _check(original: Any, answer: Any, steady: Any, variables: Any, model: Model
     names = Names(*model.variables, *model.shocks, *model.parameters) if model else Names()
     of_model = set(names.symbols)
     names.learn(original, *leaves(steady))
-    notes = declare(names, [original, *leaves(steady)], answer, variables)
+    guess = declare(names, [original, *leaves(steady)], answer, variables)
     statement = names.read(original)
     if not statement.has(Variable):
         raise HabitcourseError(
@@ -87,7 +87,7 @@ def _check(original: Any, answer: Any, steady: Any, variables: Any, model: Model
             + ("List them in variables=." if isinstance(original, str) else "Use hc.Variable.")
         )
     is_equation = isinstance(statement, Equation)
-    answer = answer if is_equation else without_label(answer, names)
+    answer = answer if is_equation else without_label(answer)
     _admit_strangers(answer, names)
     attempt = Attempt.of(names.read(answer), names)
     if is_equation and not isinstance(attempt.written, Equation):
@@ -110,7 +110,8 @@ def _check(original: Any, answer: Any, steady: Any, variables: Any, model: Model
     logs = already_in_logs(sources)
 
     right = in_hats(derivatives, points, logs)
-    diagnosis = Diagnosis(residual, points, names)
+    diagnosis = Diagnosis(sp.Tuple(residual), points, names)
+    notes: list[str] = []
     slips = attempt.slips_of_form(points, names, logs)
     if not slips and is_equation:
         slips = _slips_in_equation(right, attempt, diagnosis, notes)
@@ -122,7 +123,7 @@ def _check(original: Any, answer: Any, steady: Any, variables: Any, model: Model
         target = statement if is_level else sp.log(statement, evaluate=False)
         return derive(target, points, logs, rules)
 
-    return Verdict(attempt.written, tuple(slips), tuple(notes), solution)
+    return Verdict(attempt.written, tuple(slips), (*notes, *guess.notes(not slips)), solution)
 
 
 def _admit_strangers(answer: Any, names: Names) -> None:
@@ -142,7 +143,7 @@ def _namesakes(names: Names) -> Relations:
 
 
 def _points_in(model: Model, rules: Relations, needed: sp.Basic) -> Points:
-    points = points_of(nearby(model, model.steady_state))
+    points = points_of((states := nearby(model, model.steady_state))[1:] or states)
     for name, meaning in rules:
         if name.is_Symbol and all(symbol.name in points for symbol in meaning.free_symbols):
             points.setdefault(name.name, evaluate(meaning, points))
@@ -156,7 +157,7 @@ def _slips_in_equation(
 ) -> list[Slip]:
     points, row = diagnosis.points, attempt.row(diagnosis.points)
     shocks = [name for name, v in diagnosis.names.variables.items() if isinstance(v, Shock)]
-    reading = best_reading(expected(right, 0, shocks), attempt, row, shocks)
+    reading = best_reading(in_expectation(right, 0, shocks), attempt, row, shocks)
     slips = diagnosis.slips(reading) + [LEFTOVER] * attempt.has_constant(points)
     if reading.periods and not slips:
         notes.append(moved_by(-reading.periods))
@@ -171,8 +172,8 @@ def moved_by(periods: int) -> str:
 def _slips_in_expression(
     change: Row, level: np.ndarray, attempt: Attempt, diagnosis: Diagnosis
 ) -> list[Slip]:
-    points, original = diagnosis.points, diagnosis.original
-    given, change = (expected(row, 0, ()) for row in (attempt.row(points), change))
+    points, (original,) = diagnosis.points, diagnosis.originals
+    given, change = (in_expectation(row, 0, ()) for row in (attempt.row(points), change))
     constant = evaluate(attempt.constant, points)
     is_log = _is_log(original) or (np.abs(level) < 1e-11).any()
     deviation = change if is_log else {term: x / level for term, x in change.items()}

@@ -1,7 +1,7 @@
 """Read what a student types, in the names of the problem that it answers."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from itertools import combinations_with_replacement
 from typing import Any
 
@@ -10,13 +10,13 @@ import sympy as sp
 from habitcourse.errors import HabitcourseError, unknown_name
 from habitcourse.symbolic.equations import E, Equation, as_statement, shift
 from habitcourse.symbolic.functions import GenericFunction, function
-from habitcourse.symbolic.grammar import FUNCTIONS, parse_equation
+from habitcourse.symbolic.grammar import FUNCTIONS, Functions, Resolver, parse_equation
 from habitcourse.symbolic.symbols import Declared, SteadyValue, Variable
 
 HAT = re.compile(r"(\w+?)_?hat")
 STEADY = re.compile(r"(\w+?)(?:_ss|_?bar|ss)")
 _TYPOGRAPHY = str.maketrans("[]{}−–·×", "()()--**")
-_COMMENT = re.compile(r"/\*.*?\*/|(//|%)[^\n]*|;(?=\s*\Z)", re.DOTALL)
+_COMMENT = re.compile(r"/\*.*?\*/|(//|%)[^\n]*", re.DOTALL)
 _LETTERS = "alpha beta gamma delta eps zeta eta theta iota kappa lam mu nu xi o pi rho s sigma tau "
 _SPELT = dict(
     zip("αβγδεζηθικλμνξοπρςστυφχψω", (_LETTERS + "u phi chi psi omega").split(), strict=True)
@@ -30,8 +30,12 @@ def blank(pattern: re.Pattern[str], text: str) -> str:
     return pattern.sub(lambda found: re.sub(r"\S", " ", found[0]), text)
 
 
+def without_comments(text: str) -> str:
+    return blank(_COMMENT, text)
+
+
 def cleaned(text: str) -> str:
-    return blank(_COMMENT, blank(_COMMENT, text)).translate(_TYPOGRAPHY)
+    return blank(re.compile(r";\s*\Z"), without_comments(text)).translate(_TYPOGRAPHY)
 
 
 def spelt(name: str) -> str:
@@ -39,16 +43,18 @@ def spelt(name: str) -> str:
     return "".join(_SPELT.get(letter, letter) for letter in name)
 
 
-def parse(text: str, resolve: Callable[[str, int], sp.Expr], functions: Any = None) -> Any:
+def parse(text: str, resolve: Resolver, functions: Functions, exact: bool = True) -> Any:
     """An Equation or an expression. ``E(x)`` is an expectation, but ``E(+1)`` is a lead."""
 
     def expectation(argument: sp.Expr, date: Any = 0) -> sp.Expr:
         return resolve("E", int(argument)) if argument.is_Integer else E(argument, date)
 
-    known = {"E": ((1, 2), expectation), "E_t": ((1,), E), "Et": ((1,), E), **(functions or {})}
+    known = {"E": ((1, 2), expectation), "E_t": ((1,), E), "Et": ((1,), E), **functions}
     if not cleaned(text).strip():
         raise HabitcourseError("The text is empty. Type an expression or an equation.")
-    left, right = parse_equation(cleaned(text), lambda n, k: resolve(spelt(n), k), functions=known)
+    left, right = parse_equation(
+        cleaned(text), lambda n, k: resolve(spelt(n), k), exact=exact, functions=known
+    )
     return left if right is None else Equation(left, right)
 
 
@@ -142,10 +148,10 @@ class Names:
                 return unknown_name("variable", name, [v + suffix for v in self.variables])
         return unknown_name("variable or parameter", name, sorted(self.symbols, key=str.lower))
 
-    def read(self, given: Any) -> Any:
+    def read(self, given: Any, exact: bool = True) -> Any:
         """Text or sympy, as an Equation or an expression in this problem's own symbols."""
         if isinstance(given, str):
-            return parse(given, self.resolve, self.functions)
+            return parse(given, self.resolve, self.functions, exact)
         statement = as_statement(given)
         return statement.xreplace({s: self._own(s) for s in statement.free_symbols})
 
@@ -168,16 +174,16 @@ class Names:
         return pairs
 
 
-def without_label(answer: Any, names: Names) -> Any:
+def without_label(answer: Any) -> Any:
     """The right side of ``x = ...``, when an expression was asked for and x only names it."""
     if not isinstance(answer, str):
         statement = as_statement(answer)
         if isinstance(statement, Equation) and not statement.lhs.is_Symbol:
             raise _not_an_expression()
         return statement.rhs if isinstance(statement, Equation) else statement
-    if "=" in (answer := blank(re.compile(r"\A\s*\w+(\([-+\d\s]+\))?\s*=(?!=)"), answer)):
-        if isinstance(names.read(answer), Equation):
-            raise _not_an_expression()
+    answer = blank(re.compile(r"\A\s*\w+(\([-+\d\s]+\))?\s*=(?!=)"), answer)
+    if re.search(r"(?<![=<>!])=(?!=)", cleaned(answer)):
+        raise _not_an_expression()
     return answer
 
 

@@ -1,5 +1,6 @@
 """What the checker says: right or wrong, where the slip is, and the solution only on request."""
 
+import re
 import textwrap
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -8,10 +9,17 @@ from typing import Any
 import sympy as sp
 
 from habitcourse.symbolic import labels
-from habitcourse.symbolic.display import PAGE_WIDTH, break_lines
+from habitcourse.symbolic.display import PAGE_WIDTH, break_lines, width
 from habitcourse.symbolic.printing import latex
 
 _COLUMNS = 78
+_TITLES = {
+    **{kind: f"wrong {kind}" for kind in ("sign", "date", "coefficient", "exponent")},
+    **{kind: f"missing or wrong {kind}" for kind in ("steady-state weight", "discount factor")},
+    "habit": "wrong kind of habit",
+    "expectation": "misplaced expectation",
+    **dict.fromkeys(("constant", "coincidence", "other"), ""),
+}
 _COLOURS = {True: "#009E73", False: "#D55E00"}
 
 
@@ -25,9 +33,15 @@ class Slip:
     where: tuple[sp.Expr, ...] = field(default=(), repr=False)
 
 
+def as_typed(formula: Any) -> str:
+    """A formula in the notation that the checker reads."""
+    text = sp.sstr(formula, full_prec=False).replace("**", "^")
+    return re.sub(r"steady_state\((\w+)\)", r"\1_ss", text)
+
+
 @dataclass(frozen=True)
 class _Line:
-    """Words, after the symbols they are about. ``mark`` puts a tick or a cross in front."""
+    """Words, after the formulas they are about. ``mark`` puts a tick or a cross in front."""
 
     words: str
     about: tuple[Any, ...] = ()
@@ -35,19 +49,26 @@ class _Line:
     indent: int = 1
 
     def plain(self) -> str:
-        about = ", ".join(map(str, self.about)) + ": " if self.about else ""
+        about = ", ".join(map(as_typed, self.about)) + ": " * bool(self.about and self.words)
         margin = "  " * self.indent
         return textwrap.fill(about + self.words, _COLUMNS, **_margins(margin, margin + "  "))
 
     def tex(self) -> list[str]:
-        start = r",\ ".join(map(latex, self.about)) + r"\text{: }" if self.about else ""
+        formulas, room = r",\ ".join(map(latex, self.about)), PAGE_WIDTH - 3 * self.indent
+        margin, taken = r"\quad " * self.indent, int(1.15 * width(formulas))
+        if taken > _COLUMNS / 2 or not self.words:
+            pieces = [p for formula in self.about for p in break_lines(latex(formula), room)]
+            words = _Line(self.words, indent=self.indent + 1).tex() if self.words else []
+            return [
+                margin + row for row in ([formulas] if width(formulas) < room else pieces)
+            ] + words
+        start = formulas + r"\text{: }" * bool(formulas)
         if self.mark is not None:
             sign = r"\checkmark" if self.mark else r"\times"
             start = rf"{{\color{{{_COLOURS[self.mark]}}}{sign}}}\ " + start
-        first = " " * min(40, 5 * len(self.about))
-        rows = textwrap.wrap(self.words, _COLUMNS - 3 * self.indent, **_margins(first, ""))
+        rows = textwrap.wrap(self.words, _COLUMNS - 3 * self.indent, **_margins(" " * taken, ""))
         rows = [labels.text(row.strip()) for row in rows]
-        return [r"\quad " * self.indent + row for row in [start + rows[0], *rows[1:]]]
+        return [margin + row for row in [start + rows[0], *rows[1:]]]
 
 
 def _margins(first: str, later: str) -> dict[str, Any]:
@@ -85,8 +106,9 @@ class Verdict:
         """Slips of one kind share their hint."""
         alike: dict[str, tuple[Any, ...]] = {}
         for slip in self.slips:
-            words = f"{slip.kind}. {slip.hint}" if slip.where else slip.hint
-            alike[words] = alike.get(words, ()) + slip.where
+            title = _TITLES.get(slip.kind, slip.kind)
+            words = f"{title if slip.where else title.capitalize()}. {slip.hint}".lstrip(". ")
+            alike[words] = tuple(dict.fromkeys(alike.get(words, ()) + slip.where))
         return [*(_Line(*line) for line in alike.items()), *map(_Line, self.notes)]
 
     def _lines(self) -> list[_Line]:
@@ -97,8 +119,7 @@ class Verdict:
 
     def _repr_latex_(self) -> str:
         headline, *details = (line.tex() for line in self._lines())
-        answer = [rf"\quad {row}" for row in break_lines(latex(self.answer), PAGE_WIDTH - 3)]
-        return _typeset([headline, answer, *details])
+        return _typeset([headline, _Line("", (self.answer,)).tex(), *details])
 
 
 @dataclass(frozen=True, repr=False)
@@ -137,7 +158,9 @@ class SystemVerdict:
         lines = [_Line(("Correct. " if self else "Not yet. ") + words, (), bool(self), 0)]
         for name, verdict in self.verdicts.items():
             if details := verdict._details():
-                lines.append(_Line(f"{name} is {'right' if verdict else 'wrong'}."))
+                unnamed = re.fullmatch(r"equation \d+", name)
+                lines.append(_Line(name.capitalize() if unnamed else f'Equation "{name}"'))
+                lines += [_Line("", (verdict.answer,), indent=2)] if unnamed else []
                 lines += [_Line(line.words, line.about, indent=2) for line in details]
         return [*lines, *map(_Line, self.notes)]
 

@@ -137,9 +137,8 @@ class StackedSystem:
 
     def _follow_curve(self) -> np.ndarray:
         point = furthest = np.zeros(np.prod(self.shape) + 1)
-        tangent = self._directions(*self.evaluate(point))[1]
-        stride = np.linalg.norm(tangent) / 4
-        tangent /= 4 * stride
+        tangent = self._tangent(point)
+        stride = 0.25 / tangent[-1]
         for _ in range(150):
             if last := point[-1] + stride * tangent[-1] >= 1:
                 stride = (1 - point[-1]) / tangent[-1]
@@ -147,13 +146,18 @@ class StackedSystem:
             if found is not None and last:
                 return found
             if found is not None and 0 < found[-1] < 1:
-                onward = self._directions(*self.evaluate(found))[1]
-                tangent = onward / np.linalg.norm(onward) * np.sign(onward @ (found - point))
-                point, stride = found, 2 * stride
-                furthest = point if point[-1] > furthest[-1] else furthest
-            elif not (stride := stride / 4) > 1e-4 * np.linalg.norm(point) + ACCURACY:
+                onward = self._tangent(found)
+                if abs(turn := onward @ tangent) > 0.9:  # a sharper turn may be another curve
+                    point, tangent, stride = found, onward * np.sign(turn), 2 * stride
+                    furthest = point if point[-1] > furthest[-1] else furthest
+                    continue
+            if not (stride := stride / 4) > 1e-4 * np.linalg.norm(point) + ACCURACY:
                 break
         raise SolutionError(self._failure(furthest))
+
+    def _tangent(self, point: np.ndarray) -> np.ndarray:
+        tangent = self._directions(*self.evaluate(point))[1]
+        return tangent / np.linalg.norm(tangent)
 
     def _failure(self, furthest: np.ndarray) -> str:
         path, solved = self.path(furthest)[:, : len(self.steady.model.variables)], furthest[-1]

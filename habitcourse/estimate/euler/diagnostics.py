@@ -124,7 +124,7 @@ def about_the_instruments(panel: Panel, problem: Problem, noisy: bool) -> list[s
             reason = "is not known in year t" if shift > 0 else "shares the equation's noise"
             notes.append(f"{name} is not a valid instrument: it {reason}. Use {column}(-2).")
     rate, dates = problem.sample.log_return, len(problem.years)
-    if (size := np.abs(np.expm1(rate))).max() > 1 or np.median(size) > 0.15:
+    if (size := np.abs(np.expm1(rate))).max() > 1 or np.median(size) > 0.25:
         notes.append(
             f"The interest_rate is typically {np.median(size):.0%} in size, and reaches "
             f"{size.max():.0%}. If some or all of it is in per cent, write 3% as 0.03."

@@ -74,8 +74,13 @@ class Moments:
     def __init__(self, problem: Problem, theta: np.ndarray, root: np.ndarray | None = None) -> None:
         self.problem, self.theta = problem, theta
         self.residuals = Residuals(problem.sample, theta)
-        errors = problem.net_of_shocks(self.residuals.values)
-        sums = (problem.sum_by_cluster @ errors).reshape(-1, problem.clusters)
+        self.errors = self.residuals.values
+        if problem.aggregate_shocks:
+            # Intercepts absorb the residual's -1, so fixed weights would reward shrinking the rest
+            # to nothing. We measure it against its mean, which leaves continuous updating as it is.
+            self.unit = 1 + self.errors.mean()
+            self.errors = problem.net_of_shocks(self.errors) / self.unit
+        sums = (problem.sum_by_cluster @ self.errors).reshape(-1, problem.clusters)
         mean = sums.mean(axis=1)
         self.centred = sums - mean[:, None]
         self.smoothed = self.centred if problem.kernel is None else self.centred @ problem.kernel
@@ -90,7 +95,8 @@ class Moments:
         problem, size = self.problem, np.sqrt(self.problem.clusters)
         derivatives = self.residuals.derivatives()
         if problem.aggregate_shocks:
-            derivatives = np.array([problem.net_of_shocks(row) for row in derivatives])
+            net = [problem.net_of_shocks(row) - row.mean() * self.errors for row in derivatives]
+            derivatives = np.array(net) / self.unit
         if updating:
             pull = self.scaled @ self.root @ self.smoothed / size
             derivatives *= (1 - pull + pull.mean())[problem.cluster]

@@ -168,6 +168,13 @@ def test_year_intercepts_absorb_aggregate_shocks():
     assert errors.abs().max() < 3 and "constant" not in result.instruments
 
 
+def test_two_step_with_year_intercepts_does_not_shrink_the_equation_to_nothing():
+    panel = hc.simulate_panel(aggregate_sd=0.02, seed=1)
+    result = fit(panel, aggregate_shocks=True, method="two-step", starts=[{}])
+    assert result.estimates["alpha"] == pytest.approx(0.5, abs=0.05)
+    assert result.estimates["gamma"] == pytest.approx(3, abs=0.5)
+
+
 @pytest.mark.parametrize(
     ("shifters", "common_rate", "options"),
     [

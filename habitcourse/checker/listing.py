@@ -1,0 +1,153 @@
+"""A student's system, from text, a list, a dictionary or a linear model, as named equations."""
+
+import os
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+import sympy as sp
+
+from habitcourse.checker.reading import HAT, Names, blank, spelt, without_comments
+from habitcourse.errors import HabitcourseError
+from habitcourse.loading import load_model
+from habitcourse.solve.model import Model
+from habitcourse.symbolic.equations import E, Equation, as_equation
+from habitcourse.symbolic.symbols import SteadyValue, Variable, dated
+
+_FRAME = re.compile(r"\b(model\s*(\([^()]*\))?|end)\s*;")
+_LABEL = re.compile(r"""\s*(?:\[\s*name\s*=\s*(['"])(.*?)\1[^\]]*\]|([^=:\n]+):)""")
+_DEFINITION = re.compile(r"\s*#?\s*(\w+)\s*=")
+
+
+def read_system(
+    given: Any, names: Names, renamed: Mapping[str, Any], values: Mapping[str, float]
+) -> tuple[dict, list[str]]:
+    """The equations in the model's own symbols, and notes on how they were read.
+
+    An equation that has a new name alone on its left, which another one uses, defines that name.
+    """
+    with naming("names="):
+        names.symbols |= {spelt(str(new)): names.read(old) for new, old in renamed.items()}
+    if isinstance(given, os.PathLike) or (isinstance(given, str) and given.endswith(".mod")):
+        given = load_model(given)
+    notes: list[str] = []
+    items = (
+        _from_model(given, names, values, notes) if isinstance(given, Model) else _labelled(given)
+    )
+    used = {label: re.findall(r"\w+", spelt(str(item))) for label, item in items.items()}
+    pending = {
+        label: name
+        for label, item in items.items()
+        if (name := _defined_by(item)) and names.find(name) is None and used[label].count(name) == 1
+        if any(name in words for other, words in used.items() if other != label)
+    }
+    defined = dict(pending)
+    while pending:
+        ready = [k for k in pending if sum(n in used[k] for n in pending.values()) == 1]
+        for label in ready or list(pending):
+            item = items[label]
+            with naming(label):
+                body = blank(_DEFINITION, item) if isinstance(item, str) else item.rhs
+                names.symbols[pending.pop(label)] = E(names.read(body, exact=False))
+    equations = {}
+    for label in (label for label in items if label not in defined):
+        with naming(label):
+            equations[label] = as_equation(names.read(items[label], exact=False))
+    if not equations:
+        raise HabitcourseError("There is no equation to check. Give at least one.")
+    if defined:
+        notes.append(f"Taken as definitions, and not checked: {', '.join(defined.values())}.")
+    return equations, notes
+
+
+@contextmanager
+def naming(label: str) -> Iterator[None]:
+    """Say which equation an error is in."""
+    try:
+        yield
+    except HabitcourseError as error:
+        advice = "\nIf the model calls it something else, say so in names=."
+        raise HabitcourseError(
+            f"In {label}: {error}" + advice * ("There is no" in str(error))
+        ) from None
+
+
+def _defined_by(item: Any) -> str | None:
+    if isinstance(item, str):
+        return spelt(match[1]) if (match := _DEFINITION.match(item)) else None
+    return item.lhs.name if item.lhs.is_Symbol and item.lhs.name.isidentifier() else None
+
+
+def _labelled(given: Any) -> dict[str, Any]:
+    if isinstance(given, Mapping):
+        pairs = [(str(label), item) for label, item in given.items()]
+    elif isinstance(given, str):
+        pairs = [_with_label(piece) for piece in _pieces(given)]
+    else:
+        listed = given if hasattr(given, "__iter__") else [given]
+        pairs = [_with_label(item) if isinstance(item, str) else ("", item) for item in listed]
+    items: dict[str, Any] = {}
+    for number, (label, item) in enumerate(pairs, start=1):
+        label = f"{label} ({number})" if label in items else label or f"equation {number}"
+        with naming(label):
+            items[label] = item if isinstance(item, str) else as_equation(item)
+    return items
+
+
+def _pieces(text: str) -> list[str]:
+    """Equations end at a semicolon, or at the end of a line that the next does not continue."""
+    pieces: list[str] = []
+    for statement in _FRAME.sub(";", without_comments(text)).split(";"):
+        pieces.append("")
+        for line in filter(str.strip, statement.splitlines()):
+            so_far = _with_label(pieces[-1])[1].strip()
+            unfinished = so_far.count("(") > so_far.count(")") or so_far[-1:] in "+-*/^="
+            starts = "=" in line and "=" in so_far
+            continues = not starts and (unfinished or line.strip()[0] in "+-*/^=")
+            pieces += [] if continues else [""]
+            pieces[-1] += "\n" + line
+    return [piece.strip() for piece in pieces if piece]
+
+
+def _with_label(text: str) -> tuple[str, str]:
+    if match := _LABEL.match(text):
+        return (match[2] or match[3] or "").strip(), text[match.end() :].strip()
+    return "", text
+
+
+def _from_model(
+    linear: Model, names: Names, values: Mapping[str, float], notes: list[str]
+) -> dict[str, Equation]:
+    """Every variable of a linear model is a deviation, and its parameters are formulas or numbers.
+
+    A parameter with the name and the value of one of the model's moves with it.
+    """
+    meanings: dict[sp.Expr, sp.Expr] = {}
+    for parameter in linear.parameters:
+        value = linear._values.get(parameter)
+        if value is None or parameter.name in linear._calibrated:
+            value = linear.steady_state()[parameter.name]
+        own = names.find(parameter.name)
+        if isinstance(value, sp.Expr):
+            meanings[parameter] = value.xreplace(meanings)
+            continue
+        meanings[parameter] = sp.Float(value)
+        if (number := values.get(getattr(own, "name", ""))) is not None:
+            if abs(number - value) <= 1e-12 * abs(value):
+                meanings[parameter] = own
+            elif abs(number - value) > 1e-3 * abs(value):
+                notes.append(f"{parameter} is {value:.6g} here, but {number:.6g} in the model.")
+
+    def deviation(variable: Variable) -> sp.Expr:
+        is_level = isinstance(names.find(variable.base), Variable) and not variable.zero
+        return variable.hat if is_level and not HAT.fullmatch(variable.base) else variable
+
+    return {
+        label: equation.xreplace(
+            meanings
+            | {v: deviation(v) for v in dated(equation)}
+            | dict.fromkeys(equation.atoms(SteadyValue), sp.S.Zero)
+        )
+        for label, equation in linear.equations.items()
+    }
