@@ -166,7 +166,10 @@ class Diagnosis:
         for total in own.atoms(sp.Add):
             if any(variable.base == name for variable in total.atoms(Variable)):
                 parts = [evaluate(at_steady_state(term), self.points) for term in total.args]
-                wholes = [np.sum(np.broadcast_arrays(*parts), axis=0), *(parts if total in own else ())]
+                wholes = [
+                    np.sum(np.broadcast_arrays(*parts), axis=0),
+                    *(parts if total in own else ()),
+                ]
                 weights += [abs(a / b) for a in [*parts, *levels, np.ones(1)] for b in wholes]
         return [weight for weight in weights if np.isfinite(weight).all()]
 

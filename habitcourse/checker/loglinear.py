@@ -15,13 +15,13 @@ from habitcourse.checker.linear import LEFTOVER, Attempt, Row, agree, in_expecta
 from habitcourse.checker.points import Points, Relations, nearby, points_of, points_on
 from habitcourse.checker.reading import Names, leaves, without_label
 from habitcourse.checker.verdict import Slip, Verdict
+from habitcourse.checker.worked import derive
 from habitcourse.errors import HabitcourseError
 from habitcourse.loading import load_model
 from habitcourse.models import NAMES
 from habitcourse.solve.model import Model
 from habitcourse.symbolic.derivation import Derivation
-from habitcourse.symbolic.equations import Equation, adopt, as_equation, at_steady_state
-from habitcourse.symbolic.loglinear import log_linearise
+from habitcourse.symbolic.equations import Equation, as_equation, at_steady_state
 from habitcourse.symbolic.numeric import evaluate
 from habitcourse.symbolic.slopes import already_in_logs, slopes
 from habitcourse.symbolic.symbols import Parameter, Shock, Variable, dated
@@ -197,14 +197,3 @@ def _is_log(expression: sp.Expr) -> bool:
     if expression.is_Add or (expression.is_Mul and len(moving) == 1):
         return any(map(_is_log, moving))
     return isinstance(expression, sp.log)
-
-
-def derive(statement: Any, points: Points, logs: set[str], rules: Relations) -> Derivation:
-    """The worked solution, with each variable expanded in the way that the check assumed."""
-    for old in {v.now for v in dated(statement) if not v.zero}:
-        if not points[old.ss.name].any():
-            statement = adopt(statement, Variable(old.base, tex=old.tex, zero=True))
-        elif old.base in logs:
-            around = {v: v.ss + v.hat for v in dated(statement) if v.now == old}
-            statement = statement.xreplace(around)
-    return log_linearise(statement, steady=rules)

@@ -20,11 +20,11 @@ from habitcourse.checker.linear import (
     symbol_of,
 )
 from habitcourse.checker.listing import naming, read_system
-from habitcourse.checker.loglinear import derive
 from habitcourse.checker.points import free_parameters, moved, nearby, points_of
 from habitcourse.checker.reading import Names
 from habitcourse.checker.responses import Responses
 from habitcourse.checker.verdict import Slip, SystemVerdict, Verdict
+from habitcourse.checker.worked import derive
 from habitcourse.errors import HabitcourseError, unknown_name
 from habitcourse.loading import load_model
 from habitcourse.solve.model import Model

@@ -24,7 +24,8 @@ def with_observables(model: Model, observables: Mapping[str, Any]) -> tuple[Mode
             raise unknown_name("variable, shock or parameter", name, known)
         return known[name](shift) if isinstance(known[name], Variable) else known[name]
 
-    added, equations = [], {}
+    added: list[Variable] = []
+    equations = {}
     for name, given in observables.items():
         formula = _formula(name, given, resolve)
         label = "observed_" + "".join(c if c.isascii() and c.isalnum() else "_" for c in str(name))

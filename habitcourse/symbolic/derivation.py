@@ -62,7 +62,8 @@ class Derivation:
     @property
     def result(self) -> Any:
         """The last line, as an Equation or a sympy expression."""
-        return plain(self.steps[-1].statement)
+        line = plain(self.steps[-1].statement)
+        return adopt(line, line)  # two declarations of one name are one variable
 
     def _add(self, caption: str, statement: Any) -> "Derivation":
         if latex(statement) == latex(self.steps[-1].statement):

@@ -158,7 +158,7 @@ def adopt(expression: Any, like: sp.Basic) -> Any:
 
     A chapter and a model file each declare their own ``c``; by name they are one variable.
     """
-    declared = like.atoms(Declared)
+    declared = sorted(like.atoms(Declared), key=sp.default_sort_key)
     same = {symbol.name: symbol for symbol in declared}
     undated = {symbol.base: symbol.now for symbol in declared if isinstance(symbol, Variable)}
     changes = {}
@@ -169,7 +169,7 @@ def adopt(expression: Any, like: sp.Basic) -> Any:
             changes[symbol] = undated[symbol.base].ss
         elif symbol.name in same:
             changes[symbol] = same[symbol.name]
-    return expression.xreplace(changes)
+    return expression.xreplace({old: new for old, new in changes.items() if old != new})
 
 
 def substitute(expression: Any, rules: Rules | None) -> Any:

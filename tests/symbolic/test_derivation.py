@@ -89,3 +89,11 @@ def test_a_matrix_is_never_broken():
 def test_captions_stay_text():
     tex = hc.show({r"<b>50% \href{x}": c})._repr_latex_()
     assert not re.search(r"<b>|\\href|(?<!\\)%", tex)
+
+
+def test_two_declarations_of_a_name_are_one_variable():
+    own, described = hc.Variable("n", zero=True), hc.Variable("n", "hours", zero=True)
+    wage, size = hc.variables("wage size", zero=True)
+    demand = hc.Derivation(hc.Equation(wage, size - described))
+    solved = demand.substitute({wage: 3 * own}).solve_for(own).result
+    assert solved.rhs == size / 4

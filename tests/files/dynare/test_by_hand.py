@@ -29,13 +29,13 @@ def test_an_equation_is_linearised_by_its_steady_state(read, text):
 @pytest.mark.parametrize("text", [LEVELS, LOGS], ids=["levels", "logs"])
 def test_only_the_equation_with_the_slip_disagrees(read, text):
     model = read(text)
-    assert hc.compare_linearised(model, read(BY_HAND))["agrees"].all()
+    assert hc.check_system(model, read(BY_HAND))
     slipped = read(BY_HAND.replace("a*k(-1)", "a*k"))
-    assert list(hc.compare_linearised(model, slipped)["agrees"]) == [True, False, True]
+    assert hc.check_system(model, slipped).wrong == ["output"]
 
 
 def test_other_names_must_be_matched(read):
     model, renamed = read(LEVELS), read(BY_HAND.replace("k", "kk"))
-    with pytest.raises(hc.HabitcourseError, match="nothing named kk"):
-        hc.compare_linearised(model, renamed)
-    assert hc.compare_linearised(model, renamed, names={"kk": "k"})["agrees"].all()
+    with pytest.raises(hc.HabitcourseError, match="kk.*\n.*names="):
+        hc.check_system(model, renamed)
+    assert hc.check_system(model, renamed, names={"kk": "k"})
