@@ -30,6 +30,8 @@ TOO_WIDE = """() => [...document.querySelectorAll('mjx-container > mjx-math')].f
   const words = maths.parentElement.textContent.slice(0, 80);
   return excess > 1 ? [`${Math.round(excess)} px: ${words}`] : [];
 })"""
+WIDE_TABLES = """() => [...document.querySelectorAll('.cell_output .text_html')]
+  .filter(box => box.scrollWidth > box.clientWidth + 1).map(box => box.innerText.slice(0, 80))"""
 PAGE_OVERFLOW = "() => document.documentElement.scrollWidth - window.innerWidth"
 UNREACHABLE = """() => [...document.querySelectorAll('mjx-container > mjx-math')].filter(maths => {
   if (maths.getBoundingClientRect().right <= window.innerWidth) return false;
@@ -84,6 +86,7 @@ def problems_on(page):
         ("raw markup", RAW_MARKUP),
         ("image broken or without alt text", BAD_IMAGES),
         ("equation too wide at 1280 px by", TOO_WIDE),
+        ("table too wide at 1280 px", WIDE_TABLES),
     ]:
         found += [f"{kind}: {item}" for item in page.evaluate(script)]
     page.set_viewport_size({"width": 390, "height": 800})

@@ -14,6 +14,7 @@ MODEL_CHAPTERS = """rbc_habit jaimovich_rebelo deep_relative deep_relative_capit
 FAULTY_PAGE = r"""<article class="bd-article"><p>\(\frac{a}{b}\)</p><a href="gone.html">link</a>
 <img src="gone.png"><div class="math" style="width: 100px"><mjx-container>
 <mjx-math style="display: block; width: 900px">wide</mjx-math></mjx-container></div>
+<div class="cell_output"><div class="text_html" style="width: 9px">numbers</div></div>
 <mjx-merror title="unbalanced"></mjx-merror><script>console.error("oops")</script></article>"""
 
 
@@ -72,4 +73,4 @@ def test_the_checks_can_fail(browser, tmp_path):
     with open_page(browser, tmp_path / "faulty.html", problems) as page:
         problems += problems_on(page)
     kinds = {problem.split()[0] for problem in problems}
-    assert kinds == {"console:", "broken", "maths", "raw", "image", "equation", "cut", "the"}
+    assert kinds == {*"console: broken maths raw image equation table cut the".split()}
