@@ -31,7 +31,7 @@ class Reading:
     periods: int = 0
     pivot: Term | None = None
     tolerance: float = TOLERANCE
-    units: frozenset[str] = frozenset()  # the variables that were written with a coefficient of one
+    units: frozenset[str] = frozenset()  # the variables on the left with a coefficient of one
 
     @property
     def wrong(self) -> list[Term]:
@@ -63,7 +63,7 @@ def best_reading(
         on_left = not attempt.left.isdisjoint(written)
         trusted = own is not None and own.name not in reading.blamed
         moved = abs(reading.periods)
-        return len(reading.blamed), moved, not is_one, not trusted, len(reading.wrong), not on_left
+        return len(reading.blamed), moved, not is_one, not trusted, not on_left, len(reading.wrong)
 
     readings = [Reading(right, in_expectation(row, 0, shocks), tolerance=tolerance)]
     for periods in {0} | {a.date - b.date for a in right for b in row if a.name == b.name}:
@@ -81,7 +81,7 @@ def best_reading(
                         right, {t: x * scale for t, x in given.items()}, periods, pivot, tolerance
                     )
                 )
-    units = frozenset(term.name for term, x in attempt.coefficients.items() if x in (1, -1))
+    units = frozenset(t.name for t in attempt.left if attempt.coefficients.get(t) in (1, -1))
     return replace(min(readings[1:] or readings, key=badness), units=units)
 
 

@@ -118,7 +118,7 @@ def check_first_order_condition(
         needed = needed or [constraint] * (constraint[0].base in strangers)
     usual = _usual_mistakes(problem, choice, imposed)
     slips, remarks = _compare(right, written, rules + needed, usual)
-    notes += remarks + guess.notes(not slips)
+    notes += remarks + guess.notes(slips)
     return Verdict(written, tuple(slips), tuple(notes), lambda: derivation)
 
 

@@ -17,6 +17,7 @@ from typing import Any, NamedTuple
 import sympy as sp
 
 from habitcourse.checker.reading import HAT, Names, cleaned, parse, spelt
+from habitcourse.checker.verdict import Slip
 from habitcourse.errors import unknown_name
 from habitcourse.symbolic.equations import as_equation, as_statement
 from habitcourse.symbolic.interval import POSITIVE, REAL
@@ -31,16 +32,19 @@ _BAR = re.compile(r"(\w+?)_(?:ss|bar)")
 
 
 class Guess(NamedTuple):
-    """The names that were read as parameters, and whether that was our choice."""
+    """The names that we chose to read as parameters, and as variables, with little to go on."""
 
     parameters: list[str]
-    guessed: bool
+    variables: list[str]
 
-    def notes(self, is_right: bool) -> list[str]:
+    def notes(self, slips: Iterable[Slip]) -> list[str]:
         """Own up to a guess that may have decided the verdict."""
-        if not self.guessed or (is_right and all(map(_is_constant, self.parameters))):
-            return []
-        return [f"Parameters: {', '.join(self.parameters) or 'none'}. If not, pass variables=."]
+        blamed = [name for name in self.variables if name in {slip.variable for slip in slips}]
+        return [
+            f"Read as a {kind}: {', '.join(names)}. If that is wrong, pass variables=."
+            for kind, names in (("parameter", self.parameters), ("variable", blamed))
+            if names
+        ]
 
 
 def declare(
@@ -57,7 +61,7 @@ def declare(
     found = {name for text in texts for name in words(text, names)}
     new = sorted(name for name in {_stem(name) for name in found} if names.find(name) is None)
     if not new:
-        return Guess([], False)
+        return Guess([], [])
     in_answer = words(answer, names)
     marked = {_stem(name) for name in found | in_answer if _stem(name) != name} | {choice}
     for sketch in [*sketches, _sketch(answer, names)]:
@@ -82,7 +86,8 @@ def declare(
             names.symbols[name] = Variable(name, within=REAL if name in logs else POSITIVE)
         elif not (name.endswith("bar") and name[:-3] in moving):
             names.symbols[name] = Parameter(name)
-    return Guess([name for name in new if name not in moving], variables is None)
+    unsure = [n for n in new if variables is None and n not in marked and not _is_constant(n)]
+    return Guess([n for n in unsure if n not in moving], [n for n in unsure if n in moving])
 
 
 def _sketch(given: Any, names: Names) -> Any:

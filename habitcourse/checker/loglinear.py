@@ -123,7 +123,7 @@ def _check(original: Any, answer: Any, steady: Any, variables: Any, model: Model
         target = statement if is_level else sp.log(statement, evaluate=False)
         return derive(target, points, logs, rules)
 
-    return Verdict(attempt.written, tuple(slips), (*notes, *guess.notes(not slips)), solution)
+    return Verdict(attempt.written, tuple(slips), (*notes, *guess.notes(slips)), solution)
 
 
 def _admit_strangers(answer: Any, names: Names) -> None:
