@@ -5,13 +5,12 @@ Our time includes checking the table, building the sample and the diagnostics; R
 """
 
 import tempfile
-import tracemalloc
 from pathlib import Path
 
 import pandas as pd
 
 import habitcourse as hc
-from benchmarks.harness import Comparison, median_seconds, output_of
+from benchmarks.harness import Comparison, median_seconds, output_of, peak_bytes
 from habitcourse.estimate.euler.result import EulerFit
 
 INSTRUMENTS = ["interest_rate", "interest_rate(-1)", *(f"family_size({k})" for k in (-1, 0, 1, 2))]
@@ -32,16 +31,10 @@ def fit_in_r(panel: pd.DataFrame, repeats: int, sigma2: float | None = None) -> 
     return {name: float(value) for name, value in map(str.split, text.splitlines())}
 
 
-def peak_bytes(panel: pd.DataFrame) -> int:
-    tracemalloc.start()
-    fit_here(panel)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak
-
-
 def run() -> list[Comparison]:
-    panel, large = hc.simulate_panel(3644, 11), hc.simulate_panel(36440, 11)
+    panel = hc.simulate_panel(3644, 11)
+    # Ten copies of the households have the same minimum, so the search takes the same steps.
+    large = pd.concat(panel.assign(household=panel["household"] + 3644 * k) for k in range(10))
     theirs = fit_in_r(panel, repeats=5)
     if abs(fit_here(panel).j_statistic - theirs["J"]) > 1e-3:
         raise RuntimeError("R found another minimum, so the times cannot be compared.")
@@ -49,7 +42,7 @@ def run() -> list[Comparison]:
         median_seconds(lambda: fit_here(panel), 15),
         median_seconds(lambda: fit_here(large), 5),
     )
-    memory = peak_bytes(large) / peak_bytes(panel)
+    memory = peak_bytes(lambda: fit_here(large)) / peak_bytes(lambda: fit_here(panel))
     work = "Euler equation by GMM, 3,644 households by 8 dates"
     return [
         Comparison(work, ours, "R gmm", theirs["seconds"]),

@@ -5,6 +5,7 @@ asked for is imported.
 """
 
 import argparse
+import gc
 import os
 import sys
 import warnings
@@ -45,7 +46,13 @@ def _notice(message: Warning | str, *_: Any, **__: Any) -> None:
 def main(words: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status."""
     words = sys.argv[1:] if words is None else words
-    arguments = _parser(words).parse_args(words)
+    # Importing sympy and scipy makes no garbage, and looking for some takes a fifth of a short run.
+    gc.disable()
+    try:
+        arguments = _parser(words).parse_args(words)
+    finally:
+        gc.freeze()
+        gc.enable()
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _notice

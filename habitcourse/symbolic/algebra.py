@@ -4,6 +4,7 @@ The base of a power that is not a whole number is taken to be positive throughou
 """
 
 from collections import defaultdict
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
@@ -14,7 +15,8 @@ from habitcourse.symbolic.layout import Factors, Terms
 from habitcourse.symbolic.printing import has_minus
 from habitcourse.symbolic.symbols import Variable, dated, reading_order
 
-_TOO_LONG_TO_FACTOR = 150
+# Factoring takes time exponential in the number of symbols.
+_MOST_OPERATIONS, _MOST_SYMBOLS = 150, 9
 
 
 def powers_of(product: sp.Expr) -> dict[sp.Expr, sp.Expr]:
@@ -81,9 +83,11 @@ def _nested(polynomial: sp.Expr) -> sp.Expr:
     return _shortest(*forms)
 
 
+@lru_cache(maxsize=4096)
 def factorised(expression: sp.Expr) -> sp.Expr:
     """sympy's ``factor``, kept away from symbolic powers, which it would take apart."""
-    if sp.count_ops(expression) > _TOO_LONG_TO_FACTOR:
+    crowded = any(len(total.free_symbols) > _MOST_SYMBOLS for total in expression.atoms(sp.Add))
+    if crowded or sp.count_ops(expression) > _MOST_OPERATIONS:
         return expression
     opaque = [
         node

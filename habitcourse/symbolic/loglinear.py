@@ -262,7 +262,8 @@ def _multiplied_out(side: sp.Expr) -> sp.Expr:
         if isinstance(factor, E):
             terms = [E(t, factor.date) for t in sp.Add.make_args(_multiplied_out(factor.argument))]
         else:
-            terms = list(factor.args) if _is_long_sum(factor) else []
+            is_crowded = factor.is_Add and len(dated(factor)) > 5
+            terms = list(factor.args) if is_crowded or _is_long_sum(factor) else []
         if len(terms) > 1 and any(len(dated(term)) > 2 for term in terms):
             return sp.Add(*(merge_powers(side / factor * term) for term in terms))
     return side
