@@ -2,7 +2,7 @@ title: Habit Formation in Macroeconomics
 author: The habitcourse contributors
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [.venv, _build, build, docs, tests, "**.ipynb_checkpoints"]
+exclude_patterns: [".*", _build, build, docs, tests, "**.ipynb_checkpoints"]
 bibtex_bibfiles: [book/references.bib]
 
 execute:

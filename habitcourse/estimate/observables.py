@@ -49,8 +49,8 @@ def _formula(name: str, given: Any, resolve: Any) -> sp.Expr:
         raise HabitcourseError(f"The formula for {name} cannot be used. {error}") from None
 
 
-def demeaned(data: pd.DataFrame, names: list[str]) -> pd.DataFrame:
-    """The named columns less their means, oldest row first, with a row for every date."""
+def checked_data(data: pd.DataFrame, names: list[str]) -> pd.DataFrame:
+    """The named columns, oldest row first, with a row for every date."""
     columns = {}
     for name in names:
         if name not in data.columns:
@@ -68,7 +68,7 @@ def demeaned(data: pd.DataFrame, names: list[str]) -> pd.DataFrame:
             raise HabitcourseError(
                 f"{name} has fewer than {_FEWEST_VALUES} values, or never changes. Drop the column."
             )
-        columns[name] = values - present.mean()
+        columns[name] = values
     return _in_date_order(pd.DataFrame(columns, data.index))
 
 

@@ -18,7 +18,7 @@ from habitcourse.estimate import nk_habit
 from habitcourse.estimate.history import History
 from habitcourse.estimate.kalman import settled_log_likelihood
 from habitcourse.estimate.mode import Mode, find_mode
-from habitcourse.estimate.observables import demeaned, with_observables
+from habitcourse.estimate.observables import checked_data, with_observables
 from habitcourse.estimate.priors import read_prior
 from habitcourse.estimate.smoother import smooth
 from habitcourse.estimate.state_space import state_space
@@ -30,8 +30,8 @@ from habitcourse.symbolic.symbols import Parameter
 class Posterior:
     """What a set of time series says about a model's parameters.
 
-    The likelihood is that of the first-order solution with normal shocks. It is exact: each series
-    is demeaned, the states start from their stationary distribution, and constants are included.
+    The likelihood is that of the first-order solution with normal shocks. It is exact: the states
+    start from their stationary distribution, and constants are included.
 
     Args:
         model: Any model that ``solve`` accepts.
@@ -45,10 +45,13 @@ class Posterior:
             and ``uniform`` its bounds. ``sd_NAME`` is the standard deviation of the shock NAME.
             For ``nk_habit`` these are merged into the course's priors.
         fixed: Parameters to set and not estimate, whether or not they have a prior.
+        demean: False if the data are deviations from the steady state already, as simulated data
+            are. Removing sample means from two growth rates puts a trend into the gap between
+            their levels, which biases the estimates if the model holds that gap stationary.
 
     Attributes:
         model: The model with the ``fixed`` values, and with any ``sd_NAME`` as a parameter.
-        data: The demeaned observables.
+        data: The observables, as they enter the likelihood.
         priors: The prior of each estimated parameter, as text.
     """
 
@@ -60,6 +63,7 @@ class Posterior:
         observables: Mapping[str, Any] | None = None,
         priors: Mapping[str, str] | None = None,
         fixed: Mapping[str, float] | None = None,
+        demean: bool = True,
     ) -> None:
         if not isinstance(model, Model) or not isinstance(data, pd.DataFrame):
             raise HabitcourseError("Give a model, from load_model, and then a pandas DataFrame.")
@@ -77,7 +81,9 @@ class Posterior:
         }
         _check_enough_shocks(self.model, list(observables), self.priors)
         self._observed, self._rows = with_observables(self.model, observables)
-        self.data = demeaned(data, list(observables))
+        self.data = checked_data(data, list(observables))
+        if demean:
+            self.data -= self.data.mean()
         if by_default:
             warn_about_units(data[list(observables)].astype(float))
         self._values = np.ascontiguousarray(self.data.to_numpy())

@@ -73,4 +73,6 @@ def test_the_checks_can_fail(browser, tmp_path):
     with open_page(browser, tmp_path / "faulty.html", problems) as page:
         problems += problems_on(page)
     kinds = {problem.split()[0] for problem in problems}
-    assert kinds == {*"console: broken maths raw image equation table cut the".split()}
+    assert kinds == {
+        *["console:", "broken", "maths", "raw", "image", "equation", "table", "cut", "the"]
+    }

@@ -7,20 +7,7 @@ import pandas as pd
 import pytest
 
 import habitcourse as hc
-from habitcourse.cli import main
 from habitcourse.models import NAMES
-
-
-@pytest.fixture
-def run(capsys):
-    def command(line, *more):
-        try:
-            status = main([*line.split(), *map(str, more)])
-        except SystemExit as stop:
-            status = stop.code
-        return status, *capsys.readouterr()
-
-    return command
 
 
 def test_models(run):
@@ -90,3 +77,14 @@ def test_responses_import_no_heavy_library():
     )
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert (done.returncode, done.stderr) == (0, "")
+
+
+@pytest.mark.parametrize("method", ["second-order", "nonlinear --announced 2"])
+def test_irf_methods_are_the_python_results(run, method):
+    _, out, _ = run(f"irf rbc_habit --shock e_a --size 0.1 --csv --method {method}")
+    model = hc.load_model("rbc_habit")
+    if method == "second-order":
+        expected = hc.second_order(model).irf("e_a", size=0.1)
+    else:
+        expected = hc.perfect_foresight(model, {"e_a": [0, 0, 0.1]})
+    pd.testing.assert_frame_equal(pd.read_csv(io.StringIO(out), index_col=0), expected)

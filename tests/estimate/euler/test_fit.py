@@ -7,7 +7,8 @@ from scipy import stats
 from statsmodels.stats.sandwich_covariance import S_hac_simple
 
 import habitcourse as hc
-from benchmarks.gmm import INSTRUMENTS, fit_in_r, peak_bytes
+from benchmarks.gmm import INSTRUMENTS, fit_here, fit_in_r
+from benchmarks.harness import peak_bytes
 
 pytestmark = pytest.mark.filterwarnings("ignore::habitcourse.errors.HabitcourseWarning")
 
@@ -220,7 +221,8 @@ def test_newey_west_criterion_is_the_textbook_one():
 
 
 def test_memory_grows_in_proportion_to_the_households(panel):
-    assert 8 < peak_bytes(hc.simulate_panel(36440)) / peak_bytes(panel) < 11
+    large = hc.simulate_panel(36440)
+    assert 8 < peak_bytes(lambda: fit_here(large)) / peak_bytes(lambda: fit_here(panel)) < 11
 
 
 def test_a_good_fit_raises_no_warning(panel):

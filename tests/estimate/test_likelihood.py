@@ -1,0 +1,96 @@
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+from scipy.linalg import toeplitz
+
+import habitcourse as hc
+from habitcourse.estimate.priors import read_prior
+from habitcourse.symbolic.interval import REAL, interval
+
+NK = hc.load_model("nk_habit")
+SERIES = {
+    "dy": "output_growth",
+    "y": "hours",
+    "dw": "wage_growth",
+    "pi": "inflation",
+    "R": "interest_rate",
+}
+REFERENCE = Path(__file__).parents[1] / "reference" / "likelihood_nk_habit.json"
+
+
+def joint_covariance(solution, names, periods):
+    """Of all the data at once, series by series, from the moving-average form."""
+    responses = np.array([solution.irf(e, periods=1500)[names] for e in solution.shocks])
+
+    def at_lags(i, j):
+        return [np.vdot(responses[:, k:, i], responses[:, : 1500 - k, j]) for k in range(periods)]
+
+    count = range(len(names))
+    return np.block([[toeplitz(at_lags(i, j), at_lags(j, i)) for j in count] for i in count])
+
+
+@pytest.mark.parametrize("case", json.loads(REFERENCE.read_text()))
+def test_likelihood_matches_dynare(case, shared_data):
+    data = hc.read_observables(shared_data / "us_quarterly.csv")[case["observables"]]
+    found = hc.Posterior(NK, data).log_likelihood(**case["set"])
+    assert found == pytest.approx(case["log_likelihood"], abs=1e-4)
+
+
+@pytest.mark.parametrize("missing", [0, 0.2])
+@pytest.mark.parametrize("seed", range(8))
+def test_likelihood_and_smoother_are_those_of_the_joint_normal(seed, missing):
+    random = np.random.default_rng(seed)
+    names = list(random.choice(list(SERIES), 1 + seed % 5, replace=False))
+    keys = ["b", "theta_p", "theta_w", "eta_p", "eta_w", "phi_r", "rho_g", "rho_u", "rho_v"]
+    values = dict(zip(keys, random.uniform(0.05, 0.9, 9), strict=True))
+    solution = NK.solve(**values)
+    data = solution.simulate(25, seed=seed)[names].rename(columns=SERIES)
+    data = data.mask(random.random(data.shape) < missing)
+    stacked = (data - data.mean()).to_numpy().T.ravel()
+    seen, covariance = ~np.isnan(stacked), joint_covariance(solution, names, 25)
+    among_seen = covariance[np.ix_(seen, seen)]
+
+    posterior = hc.Posterior(NK, data, observables={SERIES[n]: f"100*log({n})" for n in names})
+    expected = stats.multivariate_normal.logpdf(stacked[seen], cov=among_seen)
+    assert posterior.log_likelihood(**values) == pytest.approx(expected, abs=1e-6)
+    filled = covariance[:, seen] @ np.linalg.solve(among_seen, stacked[seen])
+    history = posterior.smooth(**values)
+    np.testing.assert_allclose(history.observables.to_numpy().T.ravel(), filled, atol=1e-6)
+
+
+def test_a_missing_quarter_is_not_closed_up():
+    data = NK.solve().simulate(30)[["dy", "pi"]].rename(columns=SERIES)
+    data.index = pd.period_range("1990Q1", periods=30, freq="Q")
+    gapped, blanked = data.drop(data.index[9]), data.drop(data.index[9]).reindex(data.index)
+    value = hc.Posterior(NK, gapped).log_likelihood()
+    assert value == pytest.approx(hc.Posterior(NK, blanked).log_likelihood())
+    closed_up = hc.Posterior(NK, gapped.reset_index(drop=True)).log_likelihood()
+    assert value != pytest.approx(closed_up)
+
+
+def test_a_draw_with_no_unique_solution_is_rejected_not_raised():
+    posterior = hc.Posterior(NK, NK.solve().simulate(30)[["dy"]].rename(columns=SERIES))
+    assert posterior.log_posterior(phi_pi=0.5) == posterior.log_posterior(b=1.2) == -np.inf
+    with pytest.raises(hc.IndeterminacyError):
+        posterior.log_likelihood(phi_pi=0.5)
+
+
+def test_more_observables_than_shocks_is_refused_at_once():
+    rbc = hc.load_model("rbc_habit")
+    with pytest.raises(hc.HabitcourseError, match=r"more observables \(3.*than shocks"):
+        hc.Posterior(rbc, rbc.solve().simulate(30), observables={n: f"log({n})" for n in "ych"})
+
+
+@pytest.mark.parametrize(
+    "text", ["beta(0.3, 0.1)", "gamma(0.3, 0.1)", "normal(0.3, 0.1)", "inv_gamma(0.3, 0.1)"]
+)
+def test_a_prior_has_the_stated_mean_and_standard_deviation(text):
+    prior = read_prior("x", text, interval(REAL))
+    grid = np.linspace(max(prior.low, -1), min(prior.high, 12), 40_001)[1:-1]
+    mass = np.exp([prior.log_density(x) for x in grid]) * (grid[1] - grid[0])
+    found = [mass.sum(), mass @ grid, np.sqrt(mass @ (grid - 0.3) ** 2)]
+    assert found == pytest.approx([1, 0.3, 0.1], abs=1e-4)
