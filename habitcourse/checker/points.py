@@ -164,5 +164,4 @@ def points_of(states: list["SteadyState"]) -> Points:
     for state in states:
         levels, parameters = state.as_dicts()
         rows.append(parameters | {f"steady_state({name})": x for name, x in levels.items()})
-    points = {name: np.array([row[name] for row in rows]) for name in rows[0]}
-    return {n: x * (np.abs(x).max() > _ZERO) for n, x in points.items()}
+    return {name: np.array([row[name] for row in rows]) for name in rows[0]}

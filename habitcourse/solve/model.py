@@ -13,7 +13,7 @@ import sympy as sp
 from habitcourse.errors import HabitcourseError, ParameterError, SolutionError, unknown_name
 from habitcourse.solve.first_order import solve_first_order
 from habitcourse.solve.solution import DEFAULT_SIZE, Solution
-from habitcourse.solve.steady import ROUNDING, SteadyState, find_steady_state
+from habitcourse.solve.steady import SteadyState, find_steady_state
 from habitcourse.solve.system import System
 from habitcourse.symbolic.equations import Rules, as_equation, as_expression, as_pairs
 from habitcourse.symbolic.interval import REAL
@@ -186,9 +186,7 @@ class Model:
                 f"The equation {self.system.equation_names[row]!r} has no finite derivative at the "
                 "steady state. Look for a root or a log of something that is zero there."
             )
-        units = np.array(
-            [abs(x) if abs(x) >= ROUNDING else 1.0 for x in steady.point[self.system.steady]]
-        )
+        units = np.array([abs(x) or 1.0 for x in steady.point[self.system.steady]])
         transition, impact, roots = solve_first_order(steady.jacobian, self.system.structure, units)
         return Solution(steady, transition, impact, self._covariance(steady.point), roots)
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from habitcourse.errors import HabitcourseError, HabitcourseWarning, unknown_name
 from habitcourse.solve.moments import StationaryPart
-from habitcourse.solve.steady import ROUNDING, SteadyState
+from habitcourse.solve.steady import SteadyState
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -29,7 +29,7 @@ def check_count(name: str, value: int, least: int = 1) -> None:
 
 def natural_units(steady: np.ndarray) -> np.ndarray:
     """What a deviation is divided by: the steady state, or one where that is zero."""
-    return np.where(np.abs(steady) < ROUNDING, 1.0, steady)
+    return np.where(steady == 0, 1.0, steady)
 
 
 @dataclass(frozen=True, repr=False)
@@ -63,7 +63,7 @@ class Solution:
     @property
     def logged(self) -> np.ndarray:
         """Which variables, auxiliary ones included, have a log deviation."""
-        return np.abs(self.steady.array) >= ROUNDING
+        return self.steady.array != 0
 
     @property
     def has_unit_root(self) -> bool:
@@ -80,7 +80,7 @@ class Solution:
         """Label a path that has one row a period and one column a variable."""
         frame = _frame(values + 0.0, range(len(values)), self.names).rename_axis("period")
         described = {v.base: v.description for v in self.steady.model.variables}
-        zero = [name for name, x in self.steady.as_dicts()[0].items() if abs(x) < ROUNDING]
+        zero = [name for name, x in self.steady.as_dicts()[0].items() if x == 0]
         frame.attrs = {"units": units, "descriptions": described, "zero": zero}
         return frame
 

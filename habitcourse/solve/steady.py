@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from habitcourse.solve.model import Model
 
 _RELATIVE_TOLERANCE = 1e-9
-ROUNDING = 1e-11  # a steady state this small is zero
+_ROUNDING = 1e-11
 
 
 @dataclass(frozen=True, repr=False)
@@ -84,7 +84,17 @@ def find_steady_state(model: "Model", values: dict[str, float]) -> SteadyState:
     residuals, derivatives = system.dynamic(z)
     jacobian = system.jacobian(derivatives)
     _verify(model, z, residuals, jacobian)
+    _drop_rounding(system, z, jacobian)
     return SteadyState(model, z, jacobian)
+
+
+def _drop_rounding(system: System, z: list[float], jacobian: np.ndarray) -> None:
+    """A tiny steady state is zero, unless an equation depends on its size, as on V^(1 - gamma)."""
+    for k, value in enumerate(z[system.steady]):
+        if 0 < abs(value) < _ROUNDING:
+            dates = slice(k, 3 * system.size, system.size)
+            if abs(value) * np.abs(jacobian[:, dates]).max() < 1e-7:
+                z[dates], z[system.steady_start + k] = [0.0] * 3, 0.0
 
 
 def _follow(recipe: Recipe, z: list[float], then: Recipe | None = None) -> None:
@@ -178,7 +188,7 @@ def _search(model: "Model", z: list[float]) -> None:
         return np.array(residuals), partial[:, moving] @ tangents[moving], sizes
 
     root, converged = find_root(evaluate, np.array([z[slot] for slot in slots]))
-    snapped = np.where(np.abs(root) < ROUNDING, 0.0, root)
+    snapped = np.where(np.abs(root) < _ROUNDING, 0.0, root)
     residuals = evaluate(snapped)[0]
     if not np.isfinite(residuals).all():
         residuals = evaluate(root)[0]

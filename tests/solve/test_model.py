@@ -86,3 +86,30 @@ def test_changing_a_copy_leaves_the_model_alone():
 def test_log_utility_is_the_limit():
     at, near = (model.solve(sigma_c=value).irf("e_a") for value in (1, 1 + 1e-8))
     assert (at - near).abs().max(axis=None) < 1e-6
+
+
+@pytest.mark.parametrize("level", [1e-3, 0.7, 4, 1e3])
+def test_a_tiny_steady_state_is_told_from_rounding_error(level):
+    value, power, gap, e = (
+        *hc.variables("value power"),
+        hc.Variable("gap", zero=True),
+        hc.Shock("e"),
+    )
+    equivalent = hc.Variable("equivalent")
+    model = hc.Model(
+        "recursive",
+        equations={
+            "value": hc.Equation(value / level, (value(-1) / level) ** 0.5 * (1 + e)),
+            "power": hc.Equation(power, value(+1) ** -39),
+            "equivalent": hc.Equation(equivalent, power ** (-1 / 39)),
+            "gap": hc.Equation(gap, equivalent / level - 1),
+        },
+        steady_state={
+            value: level,
+            power: value**-39,
+            equivalent: power ** (-1 / 39),
+            gap: equivalent / level - 1,
+        },
+    )
+    impact = model.solve().irf("e").loc[0]
+    assert list(impact[["power", "equivalent", "gap"]]) == pytest.approx([-19.5, 0.5, 0.5])
