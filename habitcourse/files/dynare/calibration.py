@@ -167,7 +167,7 @@ class Calibration:
 
     def _note_starting_values(self, block: Statement) -> None:
         for entry in block.entries:
-            found = re.finditer(r"(?:\A|,)((?:[^,()]|\([^()]*\))*+)", entry.text)
+            found = re.finditer(r"(?:\A|,)((?>(?:[^,()]|\([^()]*\))*))", entry.text)
             name, *fields = (entry.cut(*field.span(1)) for field in found)
             shapes = [k for k, field in enumerate(fields) if field.text.lower().endswith("_pdf")]
             # The initial value comes first; without one, estimation starts at the prior mean.

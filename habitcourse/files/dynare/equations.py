@@ -14,7 +14,7 @@ from habitcourse.symbolic.equations import Equation, shift
 from habitcourse.symbolic.grammar import parse_equation, parse_expression
 from habitcourse.symbolic.symbols import Declared, Parameter, Shock
 
-_TAG = re.compile(rf"\[((?:{STRING}|[^\]'\"])*+)\]")
+_TAG = re.compile(rf"\[((?>(?:{STRING}|[^\]'\"])*))\]")
 
 
 def _undeclared(name: str, known: list[str]) -> HabitcourseError:

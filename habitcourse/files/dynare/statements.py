@@ -61,18 +61,19 @@ KEYWORDS = DECLARATIONS | SOLVING | set(REFUSED) | _BLOCKS | _COMMANDS
 NAME = r"[A-Za-z_][A-Za-z0-9_]*"
 STRING = r"""'[^']*'|"[^"\n]*\""""
 _COMMENT = r"//[^\n]*|%[^\n]*|/\*(?s:.*?)\*/"
-_GAP = re.compile(rf"(?:[\s;\ufeff]+|{_COMMENT})*+")
+# (?>(...)*) stands for (...)*+ throughout, because Python 3.11.4 and earlier get that wrong.
+_GAP = re.compile(rf"(?>(?:[\s;\ufeff]+|{_COMMENT})*)")
 _WORD = re.compile(f"(?:{NAME})?")
 _DYNARE_TOKEN = re.compile(rf"(?P<comment>{_COMMENT})|{STRING}|\$[^$]*\$|(?P<end>;|/\*|['$]|\Z)")
 _MATLAB_TOKEN = re.compile(
-    rf"""(?P<comment>{_COMMENT}|\.\.\.[^\n]*\n)|(?<![\w)\]}}.'])'(?:[^'\n]|'')*+'|"[^"\n]*"
+    rf"""(?P<comment>{_COMMENT}|\.\.\.[^\n]*\n)|(?<![\w)\]}}.'])'(?>(?:[^'\n]|'')*)'|"[^"\n]*"
     |(?P<open>[(\[{{])|(?P<close>[)\]}}])|(?P<end>[;,\n]|/\*|\Z)""",
     re.VERBOSE,
 )
 _END = re.compile(r"end\s*;", re.IGNORECASE)
 _BLOCK_COMMENT = re.compile(r"^[ \t]*%([{}])[ \t]*$", re.MULTILINE)
 _DECLARED = re.compile(
-    rf"({NAME})\s*(?:\$([^$]*)\$)?\s*(?:\(((?:{STRING}|[^()'\"])*+)\))?[\s,]*", re.DOTALL
+    rf"({NAME})\s*(?:\$([^$]*)\$)?\s*(?:\(((?>(?:{STRING}|[^()'\"])*))\))?[\s,]*", re.DOTALL
 )
 
 
