@@ -25,6 +25,7 @@ sphinx:
   config:
     # Listed in full to leave out sphinx-thebe, which loads from the network and logs an error.
     extensions:
+      - chapter_downloads
       - jupyter_book
       - myst_nb
       - sphinx_book_theme
@@ -45,6 +46,8 @@ sphinx:
         scale: 1.03
     autodoc_member_order: bysource
     autodoc_typehints: none
+    napoleon_attr_annotations: false
+    napoleon_use_ivar: true
     bibtex_reference_style: author_year
     bibtex_default_style: plain
     html_static_path: [book/_static]

@@ -159,7 +159,7 @@ class SystemVerdict:
         for name, verdict in self.verdicts.items():
             if details := verdict._details():
                 unnamed = re.fullmatch(r"equation \d+", name)
-                lines.append(_Line(name.capitalize() if unnamed else f'Equation "{name}"'))
+                lines.append(_Line(f"In {name}:"))
                 lines += [_Line("", (verdict.answer,), indent=2)] if unnamed else []
                 lines += [_Line(line.words, line.about, indent=2) for line in details]
         return [*lines, *map(_Line, self.notes)]

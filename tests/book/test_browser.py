@@ -49,7 +49,13 @@ def test_page(browser, site, name):
     assert problems == []
 
 
-@pytest.mark.parametrize("name", ["index", "genindex", "search"])
+def test_the_index_leads_to_the_welcome_page(browser, site):
+    with browser.new_page() as page:
+        page.goto((site / "index.html").as_uri())
+        page.wait_for_url("**/book/welcome.html")
+
+
+@pytest.mark.parametrize("name", ["genindex", "search"])
 def test_generated_pages_load_offline(browser, site, name):
     problems = []
     open_page(browser, site / f"{name}.html", problems).close()
@@ -65,6 +71,14 @@ def test_a_solution_is_folded_until_it_is_opened(browser, site):
             "height => document.querySelector('.solution').offsetHeight > 3 * height", arg=folded
         )
         assert solution.locator(".cell_output mjx-container").first.is_visible()
+
+
+def test_the_menu_opens_on_a_phone(browser, site):
+    with open_page(browser, site / "book" / "welcome.html", []) as page:
+        page.set_viewport_size({"width": 390, "height": 800})
+        page.locator(".bd-header-article .primary-toggle").click()
+        page.locator(".bd-sidebar-primary").get_by_text("What a habit is").click(timeout=5000)
+        page.wait_for_url("**/what_is_a_habit.html")
 
 
 def test_the_checks_can_fail(browser, tmp_path):
