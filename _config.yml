@@ -13,12 +13,6 @@ execute:
 parse:
   myst_enable_extensions: [amsmath, colon_fence, dollarmath]
 
-html:
-  home_page_in_navbar: true
-
-launch_buttons:
-  binderhub_url: ""
-
 sphinx:
   local_extensions:
     chapter_downloads: tools
@@ -38,6 +32,9 @@ sphinx:
       - sphinx.ext.autodoc
       - sphinx.ext.napoleon
       - sphinxcontrib.bibtex
+    html_theme_options:
+      home_page_in_toc: true
+      navbar_persistent: [] # or a second bar appears, and the menu does not open on a phone
     html_context:
       default_mode: light
     mathjax3_config:

@@ -204,9 +204,10 @@ class _Blackboard(LatexPrinter):
             return self._print_Mul(node)
         if exponent == sp.S.Half:
             return rf"\sqrt{{{self._print(base)}}}"
-        below = [f for f in sp.Mul.make_args(base) if f.is_Pow and f.exp.could_extract_minus_sign()]
+        below = [f for f in sp.Mul.make_args(base) if f.is_Pow and has_minus(f.exp)]
         if base.is_Mul and not has_minus(base) and any(not f.exp.is_Number for f in below):
-            top, bottom = self._print(base / sp.Mul(*below)), self._print(1 / sp.Mul(*below))
+            top = self._print(sp.Mul(*(f for f in base.args if f not in below)))
+            bottom = self._print(sp.Mul(*(f.base**-f.exp for f in below)))
             return rf"\left(\frac{{{top}}}{{{bottom}}}\right)^{{{self._print(exponent)}}}"
         tex = self._print(base)
         if not (base.is_Symbol or (base.is_Integer and base > 0)) or "^" in tex:
