@@ -15,13 +15,15 @@ chi, varrho = hc.parameters("chi varrho", within="(0, 1)")
 eta = hc.Parameter("eta", within="(1, inf)")
 VALUES = {c: 1.3, c(-1): 1.1, c(+1): 1.7, h: 0.35, h.hat: 0.02, c.ss: 1.2}
 VALUES |= {chi: 0.45, varrho: 0.7, eta: 2.6}
+FUNCTIONS = {r"\sqrt": math.sqrt, r"\ln": math.log, r"\abs": abs}
 EXPONENTS = [2, -1, -2, sp.S.Half, chi, -eta, 1 - varrho, eta - 1, 1 - 1 / eta, chi * (1 - eta)]
 
 
 def read_back(tex):
     for symbol in sorted(VALUES, key=lambda symbol: -len(latex(symbol))):
         tex = tex.replace(latex(symbol), f" {VALUES[symbol]} ")
-    tokens = [*re.findall(r"\\frac|\\sqrt|\\ln|[\d.]+|[-+^(){}\[\]]", tex), ")"]
+    tex = tex.replace(r"\left|", r"\abs")
+    tokens = [*re.findall(r"\\frac|\\sqrt|\\ln|\\abs|[\d.]+|[-+^(){}\[\]]", tex), ")"]
 
     def total():
         value = 0
@@ -38,8 +40,8 @@ def read_back(tex):
         token = tokens.pop(0)
         if token == r"\frac":
             return atom() / atom()
-        if token in (r"\sqrt", r"\ln"):
-            return (math.sqrt if token == r"\sqrt" else math.log)(atom())
+        if token in FUNCTIONS:
+            return FUNCTIONS[token](atom())
         return total() if token in "([{" else float(token)
 
     return total()
