@@ -36,6 +36,11 @@ class HabitcourseWarning(UserWarning):
     """A result was computed, but something about it deserves a look."""
 
 
+def counted(number: int, noun: str) -> str:
+    """A number with its noun, as in "1 row" and "2 rows"."""
+    return f"{number} {noun}" + "s" * (int(number) != 1)
+
+
 def unknown_name(kind: str, name: object, known: Iterable[str]) -> HabitcourseError:
     """The error for a name that does not exist, with the nearest one that does."""
     names = list(known)

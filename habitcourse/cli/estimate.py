@@ -9,7 +9,7 @@ import pandas as pd
 
 from habitcourse.cli.common import add_model_arguments, print_json, print_table
 from habitcourse.cli.data_options import add_file_arguments, file_options
-from habitcourse.errors import HabitcourseError
+from habitcourse.errors import HabitcourseError, counted
 from habitcourse.estimate.chains import Chains
 from habitcourse.estimate.mode import Mode
 from habitcourse.estimate.posterior import Posterior, course_observables
@@ -109,7 +109,7 @@ def run(arguments: argparse.Namespace) -> None:
 
 def _describe(data: pd.DataFrame) -> str:
     missing = int(data.isna().to_numpy().sum())
-    gaps = f", {missing} value(s) missing" if missing else ""
+    gaps = f", {counted(missing, 'value')} missing" if missing else ""
     return f"{', '.join(data)}: {data.index[0]} to {data.index[-1]} ({len(data)} quarters{gaps})"
 
 

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from habitcourse.errors import HabitcourseWarning
+from habitcourse.errors import HabitcourseWarning, counted
 
 if TYPE_CHECKING:
     from habitcourse.estimate.posterior import Posterior
@@ -73,7 +73,8 @@ class Chains:
         chains, draws, _ = self._values.shape
         stopped = " (interrupted)" * self.interrupted
         return (
-            f"{chains} chain(s) of {draws:,} draws{stopped}, {self.acceptance.mean():.0%} accepted"
+            f"{counted(chains, 'chain')} of {draws:,} draws{stopped}, "
+            f"{self.acceptance.mean():.0%} accepted"
         )
 
     def __repr__(self) -> str:

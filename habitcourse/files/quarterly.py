@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from habitcourse.errors import HabitcourseError, unknown_name
+from habitcourse.errors import HabitcourseError, counted, unknown_name
 from habitcourse.files.dates import CONVENTIONS, Date, UnclearDate, is_date, parse_dates
 from habitcourse.files.numbers import Cell, is_missing, to_number
 from habitcourse.files.table import Table, normalise, notify, read_tables, shown
@@ -106,7 +106,7 @@ def _series_in(
     absent = np.setdiff1d(np.arange(months.min() // 3, months.max() // 3), months // 3)
     if absent.size:
         notify(
-            f"{table.source} has no row for {absent.size} quarter(s), first "
+            f"{table.source} has no row for {counted(absent.size, 'quarter')}, first "
             f"{_quarter(absent[0])}. They count as missing."
         )
     found = {}
@@ -126,7 +126,7 @@ def _by_quarter(values: pd.Series, label: str) -> pd.Series:
         return quarters.first()
     if not (inner := complete.iloc[1:-1]).all():
         notify(
-            f"{label} lacks a month in {(~inner).sum()} quarter(s), first "
+            f"{label} lacks a month in {counted((~inner).sum(), 'quarter')}, first "
             f"{_quarter(inner.idxmin())}. They count as missing."
         )
     return quarters.mean()[complete]

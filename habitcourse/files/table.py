@@ -10,7 +10,7 @@ from itertools import zip_longest
 
 import numpy as np
 
-from habitcourse.errors import HabitcourseError, HabitcourseWarning, unknown_name
+from habitcourse.errors import HabitcourseError, HabitcourseWarning, counted, unknown_name
 from habitcourse.files.cells import Row, Sheet, is_value, read_sheets
 from habitcourse.files.dates import is_date
 from habitcourse.files.numbers import (
@@ -144,8 +144,9 @@ class Table:
                 short.append((number, self.names[len(cells)]))
         if short:
             notify(
-                f"{self.source}: {len(short)} row(s) end early, first row {short[0][0]}, before "
-                f"column {short[0][1]!r}. The cells at the end are taken to be the missing ones."
+                f"{self.source}: cells are lacking in {counted(len(short), 'row')}, first row "
+                f"{short[0][0]}, which ends before column {short[0][1]!r}. The cells at the end "
+                "are taken to be the missing ones."
             )
 
     def is_numeric(self, column: int) -> bool:

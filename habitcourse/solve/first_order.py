@@ -16,7 +16,7 @@ from bisect import bisect
 import numpy as np
 from scipy.linalg import lapack
 
-from habitcourse.errors import ExplosiveError, IndeterminacyError, SolutionError
+from habitcourse.errors import ExplosiveError, IndeterminacyError, SolutionError, counted
 
 STABLE = 1 + 1e-6  # unit roots count as stable, as in Dynare
 _SINGULAR = 1e-11
@@ -157,8 +157,9 @@ def _check_counts(roots: list[float], forward: int) -> None:
         return
     near = sorted(sorted(roots, key=lambda root: max(root, 1 / max(root, 1e-300)))[:12])
     counts = (
-        f"{explosive} root(s) lie outside the unit circle, for {forward} forward-looking "
-        f"variable(s).\nModuli of the roots nearest 1: {', '.join(f'{r:.4g}' for r in near)}.\n"
+        f"{counted(explosive, 'root')} outside the unit circle, for "
+        f"{counted(forward, 'forward-looking variable')}.\n"
+        f"Moduli of the roots nearest 1: {', '.join(f'{r:.4g}' for r in near)}.\n"
     )
     timing = (
         "Check the timing first: a variable is dated when it is chosen, so production uses k(-1) "

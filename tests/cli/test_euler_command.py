@@ -74,7 +74,7 @@ def test_the_table_shows_estimates_sets_and_the_sample(euler):
 @pytest.mark.parametrize(
     ("panel", "words", "cause"),
     [
-        (PANEL.iloc[[0, 1, 2, 1]], [], "repeated in 1 row(s), first at household 1, year 2 (row 5"),
+        (PANEL.iloc[[0, 1, 2, 1]], [], "repeated in 1 row, first at household 1, year 2 (row 5"),
         (PANEL.assign(consumption=PANEL["year"] - 1), [], "zero or negative"),
         (PANEL.assign(interest_rate=100 * PANEL["interest_rate"]), [], "per cent"),
         (PANEL[PANEL["year"] < 4], [], "four consecutive years"),

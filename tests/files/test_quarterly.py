@@ -190,7 +190,7 @@ def test_a_missing_quarter_stays_missing(saved):
     ("text", "words"),
     [
         (CLEAN + "Total,4851.5,3.25", "row 6 .'Total'. has no date"),
-        (CLEAN.replace(",\n", "\n"), "end early, first row 3"),
+        (CLEAN.replace(",\n", "\n"), "lacking in 1 row, first row 3"),
     ],
 )
 def test_what_was_assumed_is_said(saved, text, words):

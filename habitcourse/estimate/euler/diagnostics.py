@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
+from habitcourse.errors import counted
 from habitcourse.estimate.euler.equation import log_noise_factor, log_x
 from habitcourse.estimate.euler.gmm import Minimum, Moments, Problem
 from habitcourse.estimate.euler.sample import Panel, Sample
@@ -132,7 +133,7 @@ def about_the_instruments(panel: Panel, problem: Problem, noisy: bool) -> list[s
     common = np.allclose(rate, problem.year_means(rate)[problem.year])
     if common and problem.kernel is None and problem.clusters > 1:
         notes.append(
-            f"All households share the interest rate, which is seen at {dates} date(s) only. "
+            f"All households share the interest rate, seen at {counted(dates, 'date')} only. "
             "Standard errors treat households as independent, and so ignore common shocks."
         )
     return notes

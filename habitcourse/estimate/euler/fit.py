@@ -6,7 +6,13 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from habitcourse.errors import HabitcourseError, HabitcourseWarning, ParameterError, unknown_name
+from habitcourse.errors import (
+    HabitcourseError,
+    HabitcourseWarning,
+    ParameterError,
+    counted,
+    unknown_name,
+)
 from habitcourse.estimate.euler import diagnostics
 from habitcourse.estimate.euler.equation import PARAMETERS
 from habitcourse.estimate.euler.gmm import Problem
@@ -134,8 +140,9 @@ def _check_identifiable(problem: Problem, free: list[str]) -> None:
             f"parameters ({', '.join(free)}). Add instruments, or fix a parameter such as sigma2."
         )
     if problem.clusters <= moments + 1:
+        unit = "usable household" if problem.kernel is None else "usable date"
         raise HabitcourseError(
-            f"{problem.clusters} usable {'household' if problem.kernel is None else 'date'}(s) are "
+            f"The sample has {counted(problem.clusters, unit)}, which is "
             f"too few to estimate the covariance of {moments} moments. Use more data; for one "
             "long time series, give a number of lags."
         )

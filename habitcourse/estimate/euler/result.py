@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.optimize import bisect
 from scipy.special import chdtrc, chdtri
 
-from habitcourse.errors import HabitcourseError, HabitcourseWarning, unknown_name
+from habitcourse.errors import HabitcourseError, HabitcourseWarning, counted, unknown_name
 from habitcourse.estimate.euler import diagnostics
 from habitcourse.estimate.euler.equation import Residuals, log_noise_factor, log_x
 from habitcourse.estimate.euler.gmm import Minimum, Moments, Problem, minimise
@@ -77,10 +77,11 @@ class EulerFit:
     def __repr__(self) -> str:
         errors = self.standard_errors.map("{:.4f}".format).reindex(self.estimates.index)
         table = pd.concat([self.estimates.map("{:z.4f}".format), errors.fillna("fixed")], axis=1)
-        test = f"J = {self.j_statistic:.2f} on {self.degrees_of_freedom} degrees of freedom"
-        test += "" if self.p_value is None else f", p = {self.p_value:.3f}"
-        size = f"{self.households} household(s), {self.sample['used']} rows"
-        return f"{table.to_string(col_space=12)}\n\n{test}\n{size}, {len(self.instruments)} moments"
+        test = f"J = {self.j_statistic:.2f} on {counted(self.degrees_of_freedom, 'degree')}"
+        test += " of freedom" if self.p_value is None else f" of freedom, p = {self.p_value:.3f}"
+        size = f"{counted(self.households, 'household')}, {self.sample['used']} rows"
+        size += f", {counted(len(self.instruments), 'moment')}"
+        return f"{table.to_string(col_space=15)}\n\n{test}\n{size}"
 
     @property
     def residuals(self) -> pd.Series:
@@ -167,13 +168,15 @@ class EulerFit:
             k = alpha * beta * np.exp(logs)
             series = np.divide(k, 1 - k, out=np.full_like(k, np.nan), where=k < 1)
             lost = np.isnan(series).any(axis=0).sum()
-            note = lost and f"Marginal utility is not positive in {lost} row(s), left missing."
+            rows = counted(lost, "row")
+            note = lost and f"Marginal utility is not positive in {rows}, left missing."
         else:
             noise = log_noise_factor(self._theta)
             powers = range(1, terms + 1)
             series = sum((alpha * beta) ** j * np.exp(j * logs - j**2 * noise) for j in powers)
             lost = min(alpha * beta * np.exp(logs.mean()), 1) ** terms
-            note = lost > 0.1 and f"{terms} term(s) leave out about {lost:.0%} of the series."
+            kept = counted(terms, "term")
+            note = lost > 0.1 and f"With {kept} we leave out about {lost:.0%} of the series."
         if note:
             warnings.warn(note, HabitcourseWarning, stacklevel=2)
         columns = {

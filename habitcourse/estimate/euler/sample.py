@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from habitcourse.errors import HabitcourseError, unknown_name
+from habitcourse.errors import HabitcourseError, counted, unknown_name
 
 _TERM = re.compile(r"(?P<column>.+?)(\((?P<shift>[+-]?\d{1,3})\))?(\^(?P<power>[1-9]))?")
 
@@ -75,7 +75,8 @@ class Panel:
             place = ", ".join(f"{name} {value}" for name, value in first.items())
             if self.table.index.name == "row":  # as read_panel numbers them
                 place += f" (row {first.name} of the file)"
-            raise HabitcourseError(f"{fault} in {faulty.sum()} row(s), first at {place}. {remedy}")
+            rows = counted(faulty.sum(), "row")
+            raise HabitcourseError(f"{fault} in {rows}, first at {place}. {remedy}")
 
     def _check_rate(self) -> None:
         known = self.rate[~np.isnan(self.rate)]
