@@ -119,7 +119,8 @@ class Diagnosis:
             yield "habit", hints.INTERNAL if missing else hints.EXTERNAL, missing + extra
         elif missing or extra:
             lag = habit and given and all(term.date < 0 for term in missing)
-            moved = both and agree(*(np.sum([*row.values()], axis=0) for row in (right, given)))
+            totals = [np.sum([*row.values()], axis=0) for row in (right, given)]
+            moved = both and agree(totals[0], totals[1])
             if missing:
                 hint = hints.HABIT_TERM if lag else hints.MERGED if moved else hints.MISSING
                 yield "missing term", hint, missing

@@ -171,8 +171,11 @@ def minimise(
             ftol=1e-4 if enough else 1e-10,
             max_nfev=50 if enough else 200,
         )
-        # The solver stays strictly inside the bounds, so a value that presses on one is put on it.
-        at(np.select([found.x - low < 1e-8, high - found.x < 1e-8], [low, high], found.x))
+        # The solver stays strictly inside the bounds, so a value that presses on one is put on it,
+        # unless that lands on the degenerate point, where the criterion is rounding error.
+        pressed = np.select([found.x - low < 1e-8, high - found.x < 1e-8], [low, high], found.x)
+        if not np.isclose(at(pressed).criterion, 2 * found.cost, rtol=1e-3, atol=1e-3):
+            at(found.x)
     except StopIteration:
         return Minimum(latest.theta, latest.criterion, converged=True)
     return Minimum(latest.theta, latest.criterion, converged=found.status > 0)

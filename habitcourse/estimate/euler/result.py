@@ -13,6 +13,7 @@ from habitcourse.estimate.euler import diagnostics
 from habitcourse.estimate.euler.equation import Residuals, log_noise_factor, log_x
 from habitcourse.estimate.euler.gmm import Minimum, Moments, Problem, minimise
 from habitcourse.estimate.euler.sample import Panel
+from habitcourse.estimate.euler.search import STARTS, starting_points
 
 
 class EulerFit:
@@ -101,8 +102,12 @@ class EulerFit:
         for name in held.keys() - set(names):
             raise unknown_name("parameter", name, names)
         is_held, values = names.isin(held), [held.get(name, 0) for name in names]
-        found = []
-        for point in [*hints, *self.minima[names].to_numpy()]:
+        points, found = [*hints, *self.minima[names].to_numpy()], []
+        if self.minima["suspect"].all():
+            # A search that starts at an artefact tends to stay there.
+            fixed = self.estimates[~self._free].to_dict()
+            points += starting_points(self._problem.sample, STARTS[:3], fixed, self._bounds)
+        for point in points:
             start, free = np.where(is_held, values, point), self._free & ~is_held
             found.append(minimise(self._problem, start, free, self._bounds, enough=enough))
             if found[-1].criterion <= enough:

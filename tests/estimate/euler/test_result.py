@@ -29,6 +29,14 @@ def test_confidence_set_holds_the_truth_on_a_ridge(seed):
     assert any(low < 0.7 and high > 1.2 for low, high in fit.confidence_set("beta"))
 
 
+def test_a_fit_that_falls_into_the_degenerate_point_does_not_trap_the_criterion():
+    fit = hc.estimate_euler(hc.simulate_panel(500, delta=0, seed=2), bounds={"gamma": (1, 6)})
+    assert any("degenerate point" in note for note in fit.warnings)
+    critical = stats.chi2.ppf(0.95, len(fit.instruments))
+    assert fit.j_statistic < critical
+    assert all(fit.criterion(beta=beta) < critical for beta in (1.2, 1.35, 1.5))
+
+
 def test_confidence_set_of_a_false_model_is_empty():
     fixed = TRUTH | {"family_size": 0}
     del fixed["beta"]
