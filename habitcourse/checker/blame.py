@@ -16,7 +16,7 @@ from habitcourse.checker.linear import TOLERANCE, Attempt, Row, agree, in_expect
 from habitcourse.checker.points import Points
 from habitcourse.checker.reading import Names
 from habitcourse.checker.verdict import Slip
-from habitcourse.symbolic.equations import E, at_steady_state
+from habitcourse.symbolic.equations import at_steady_state, without_expectations
 from habitcourse.symbolic.numeric import evaluate
 from habitcourse.symbolic.slopes import Term
 from habitcourse.symbolic.symbols import Variable
@@ -160,7 +160,7 @@ class Diagnosis:
 
     def _weights(self, name: str) -> list[np.ndarray]:
         """Steady states, their ratios, and the share of each term in each sum."""
-        own = self.originals.replace(E, lambda inside, _: inside)
+        own = without_expectations(self.originals)
         levels = [self.points[v.ss.name] for v in own.atoms(Variable) if not v.zero]
         levels = [level for level in levels if level.all()]
         weights = [*levels, *(a / b for a, b in permutations(levels, 2))]

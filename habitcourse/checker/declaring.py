@@ -22,7 +22,7 @@ from habitcourse.errors import unknown_name
 from habitcourse.symbolic.equations import as_equation, as_statement
 from habitcourse.symbolic.interval import POSITIVE, REAL
 from habitcourse.symbolic.slopes import already_in_logs
-from habitcourse.symbolic.symbols import Parameter, Shock, SteadyValue, Variable
+from habitcourse.symbolic.symbols import Parameter, Shock, SteadyValue, Variable, split_names
 
 _GREEK = re.compile(
     "(var)?(alp|bet|gam|del|eps|zet|eta|thet|iota|kap|nu(?![a-z])|xi|rho|sig|tau|ups|phi|chi|psi|om)"
@@ -73,7 +73,7 @@ def declare(
     if variables is None:
         moving = marked | shocks | {n for n in new if not (n in constants or _is_constant(n))}
     else:
-        listed = variables.replace(",", " ").split() if isinstance(variables, str) else variables
+        listed = split_names(variables) if isinstance(variables, str) else variables
         moving = {spelt(str(name)) for name in listed}
         for name in sorted(moving - {*new, *names.symbols}):
             raise unknown_name("symbol in the problem", name, new)

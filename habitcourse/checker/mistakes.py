@@ -14,7 +14,7 @@ from habitcourse.checker import hints
 from habitcourse.checker.verdict import Slip
 from habitcourse.errors import HabitcourseError
 from habitcourse.symbolic.algebra import isolate
-from habitcourse.symbolic.equations import E, Equation, shift, substitute
+from habitcourse.symbolic.equations import E, Equation, shift, substitute, without_expectations
 from habitcourse.symbolic.equivalence import UndefinedError, equivalent
 from habitcourse.symbolic.symbols import SteadyValue, Variable, dated
 
@@ -40,11 +40,12 @@ def find_slips(right: Any, written: Any, rules: Any, usual: Iterable[Mistake]) -
     for mistaken, slips in usual:
         if alike(mistaken, written):
             return slips
-    aligned = shift(written, -periods_between(right, written))
+    later = periods_between(right, written)
+    aligned = shift(written, -later)
     if alike(_certain(right), _certain(aligned)):
         leads = [v for v in dated(aligned) if not (v.shift - sp.S.One).is_negative]
         hint = hints.JENSEN if aligned == written else hints.FORESIGHT
-        own = [v(periods_between(right, written)) for v in leads]
+        own = [v(later) for v in leads]
         return _slips(own or dated(written), "expectation", hint)
     for variable in dict.fromkeys(v.now for v in dated(written)):
         for periods in (-1, 1):
@@ -77,9 +78,9 @@ def periods_between(right: Any, written: Any) -> int:
 
 def _certain(statement: Any) -> Any:
     """With the future known, so that nothing depends on where an expectation stands."""
-    opened = statement.replace(E, lambda inside, _: inside)
-    dates = [v.shift for v in dated(opened) if isinstance(v.shift, int)]
-    return opened.xreplace({v: v(-100) for v in dated(opened)}) if dates else opened
+    opened = without_expectations(statement)
+    numbered = any(isinstance(v.shift, int) for v in dated(opened))
+    return opened.xreplace({v: v(-100) for v in dated(opened)}) if numbered else opened
 
 
 def _subjects(node: sp.Basic) -> list[Any]:
@@ -111,10 +112,6 @@ def _variants(node: Any, change: Change, around: Any = None) -> Iterator[tuple[A
     for k, part in parts:
         for new, piece, near in _variants(part, change, around):
             yield rebuilt(k, new), piece, near
-
-
-def _is_exponent(piece: sp.Expr, parent: sp.Basic) -> bool:
-    return parent.is_Pow and piece is parent.exp
 
 
 def _flipped(piece: sp.Expr, parent: sp.Basic) -> list[sp.Expr]:

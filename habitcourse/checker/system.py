@@ -32,7 +32,7 @@ from habitcourse.symbolic.derivation import Derivation
 from habitcourse.symbolic.display import show
 from habitcourse.symbolic.numeric import evaluate
 from habitcourse.symbolic.slopes import already_in_logs, slopes
-from habitcourse.symbolic.symbols import Variable
+from habitcourse.symbolic.symbols import Variable, split_names
 
 _CANDIDATES = 6
 
@@ -59,7 +59,7 @@ def check_system(
         fixed: The parameters to keep at the model's values, if your system is a special case.
     """
     model = model if isinstance(model, Model) else load_model(model)
-    fixed = fixed.replace(",", " ").split() if isinstance(fixed, str) else list(map(str, fixed))
+    fixed = split_names(fixed) if isinstance(fixed, str) else list(map(str, fixed))
     for name in sorted(set(fixed) - set(free_parameters(model))):
         raise unknown_name("parameter that can be set", name, free_parameters(model))
     if not model.shocks:
@@ -120,9 +120,8 @@ class _Examiner:
             return constant or [Slip("", "other", hints.EMPTY)], []
         here = everywhere.at([0])
         elsewhere = everywhere.at(range(1, everywhere.count)) if everywhere.count > 1 else here
-        if self._row(attempt, here) and not here.satisfy(
-            self._row(attempt, here), _rounding(attempt, here)
-        ):
+        row = self._row(attempt, here)
+        if row and not here.satisfy(row, _rounding(attempt, here)):
             slips, notes = self._blame(attempt, here if _has_decimals(attempt) else elsewhere)
             return slips + constant, notes
         if constant or self._holds(attempt, elsewhere):
@@ -166,13 +165,12 @@ class _Examiner:
         points, used = (responses or self.responses.at([-1])).points, attempt.variables
 
         def distance(label: str) -> float:
-            own = {variable.base for variable in self.residuals[label].atoms(Variable)}
+            own = _variables(self.residuals[label])
             return 1 - len(own & used) / len(own | used)
 
-        readings = {}
+        readings, row, tolerance = {}, attempt.row(points), _tolerance(attempt)
         for label in sorted(self.residuals, key=distance)[:_CANDIDATES]:
             right = in_expectation(in_hats(self.slopes(label), points, self.logs), 0, self.shocks)
-            row, tolerance = attempt.row(points), _tolerance(attempt)
             readings[label] = best_reading(right, attempt, row, self.shocks, tolerance)
         return min(readings.items(), key=lambda item: (not item[1].pivot, len(item[1].blamed)))
 

@@ -135,6 +135,11 @@ def shift(expression: Any, periods: Any) -> Any:
     return moved(as_statement(expression))
 
 
+def without_expectations(expression: Any) -> Any:
+    """With each expectation replaced by what is inside it."""
+    return expression.replace(E, lambda inside, _: inside)
+
+
 def at_steady_state(expression: Any) -> Any:
     """An expression or equation with every variable, at every date, at its steady state."""
     statement = as_statement(expression)

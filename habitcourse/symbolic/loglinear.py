@@ -46,7 +46,8 @@ def log_linearise(target: Any, *, steady: Rules | None = None) -> Derivation:
     such as ``{R.ss: 1 / beta}``, that simplify the coefficients. A variable whose steady state is
     zero, by declaration or in ``steady``, is linearised in levels.
     """
-    statement = adopt(as_statement(target), as_statement(target))
+    given = as_statement(target)
+    statement = adopt(given, given)  # two declarations of one name are one variable
     if not statement.has(Variable):
         raise HabitcourseError(f"{statement} has no Variable in it, so nothing to log-linearise.")
     board = _Board(statement, steady)

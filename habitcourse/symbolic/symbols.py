@@ -184,17 +184,18 @@ def date_label(shift: Any) -> str:
 
 def variables(names: str, *, within: str | None = None, zero: bool = False) -> Any:
     """Several variables at once: ``c, k = variables("c k")``."""
-    made = tuple(Variable(name, within=within, zero=zero) for name in _split(names))
+    made = tuple(Variable(name, within=within, zero=zero) for name in split_names(names))
     return made[0] if len(made) == 1 else made
 
 
 def parameters(names: str, *, within: str = REAL) -> Any:
     """Several parameters at once: ``beta, chi = parameters("beta chi", within="[0, 1)")``."""
-    made = tuple(Parameter(name, within=within) for name in _split(names))
+    made = tuple(Parameter(name, within=within) for name in split_names(names))
     return made[0] if len(made) == 1 else made
 
 
-def _split(names: str) -> list[str]:
+def split_names(names: str) -> list[str]:
+    """Names typed with spaces or commas between them."""
     return names.replace(",", " ").split()
 
 

@@ -8,17 +8,11 @@ from scipy import stats
 from scipy.linalg import toeplitz
 
 import habitcourse as hc
+from benchmarks.posterior import SERIES
 from habitcourse.estimate.priors import read_prior
 from habitcourse.symbolic.interval import REAL, interval
 
 NK = hc.load_model("nk_habit")
-SERIES = {
-    "dy": "output_growth",
-    "y": "hours",
-    "dw": "wage_growth",
-    "pi": "inflation",
-    "R": "interest_rate",
-}
 REFERENCE = Path(__file__).parents[1] / "reference" / "likelihood_nk_habit.json"
 
 

@@ -1,4 +1,3 @@
-import tracemalloc
 from pathlib import Path
 
 import numpy as np
@@ -7,6 +6,7 @@ import pytest
 import sympy as sp
 
 import habitcourse as hc
+from benchmarks.harness import peak_bytes
 
 RBC = hc.load_model("rbc_habit")
 REFERENCE = pd.read_csv(
@@ -65,10 +65,6 @@ def test_a_shock_that_no_path_survives_is_refused():
 
 def test_memory_is_linear_in_the_horizon():
     def peak(horizon):
-        tracemalloc.start()
-        hc.perfect_foresight(RBC, {"e_a": 0.05}, horizon=horizon)
-        most = tracemalloc.get_traced_memory()[1]
-        tracemalloc.stop()
-        return most
+        return peak_bytes(lambda: hc.perfect_foresight(RBC, {"e_a": 0.05}, horizon=horizon))
 
     assert peak(1600) < 5 * peak(400)

@@ -78,8 +78,9 @@ class EulerFit:
     def __repr__(self) -> str:
         errors = self.standard_errors.map("{:.4f}".format).reindex(self.estimates.index)
         table = pd.concat([self.estimates.map("{:z.4f}".format), errors.fillna("fixed")], axis=1)
-        test = f"J = {self.j_statistic:.2f} on {counted(self.degrees_of_freedom, 'degree')}"
-        test += " of freedom" if self.p_value is None else f" of freedom, p = {self.p_value:.3f}"
+        degrees = counted(self.degrees_of_freedom, "degree")
+        test = f"J = {self.j_statistic:.2f} on {degrees} of freedom"
+        test += "" if self.p_value is None else f", p = {self.p_value:.3f}"
         size = f"{counted(self.households, 'household')}, {self.sample['used']} rows"
         size += f", {counted(len(self.instruments), 'moment')}"
         return f"{table.to_string(col_space=15)}\n\n{test}\n{size}"

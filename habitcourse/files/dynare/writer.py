@@ -11,7 +11,7 @@ from sympy.printing.str import StrPrinter
 from habitcourse.errors import HabitcourseError
 from habitcourse.files.dynare.statements import KEYWORDS, NAME
 from habitcourse.solve.model import Model
-from habitcourse.symbolic.equations import E, is_known
+from habitcourse.symbolic.equations import E, is_known, without_expectations
 from habitcourse.symbolic.grammar import FUNCTIONS
 from habitcourse.symbolic.symbols import Declared, Shock, SteadyValue, Variable
 
@@ -115,7 +115,7 @@ def _without_outer_expectation(term: sp.Expr) -> sp.Expr:
 
 
 def _static(formula: sp.Expr) -> str:
-    formula = formula.replace(E, lambda argument, date: argument)
+    formula = without_expectations(formula)
     plain = {s: sp.Symbol(s.base, real=True) for s in formula.atoms(Variable, SteadyValue)}
     return _text(formula.xreplace(plain | dict.fromkeys(formula.atoms(Shock), sp.S.Zero)))
 
